@@ -1,0 +1,125 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/*
+ * A Patricia tree: an ordered map and prefix matcher with lock-free readers.
+ *
+ * Readers hold rcu_read_lock().  The caller serialises writers, and owns the
+ * values: one that was deleted or replaced may be freed after a grace period.
+ */
+#ifndef _PTREE_PTREE_H
+#define _PTREE_PTREE_H
+
+#include <ptree/common.h>
+
+/**
+ * enum ptree_stat - what a Patricia tree counts in its ledger
+ * @PTREE_DELETE_CASE1: deletions of a node that linked to itself
+ * @PTREE_DELETE_CASE2: deletions whose replacement linked to itself
+ * @PTREE_DELETE_CASE3: deletions that had to move a third node's link
+ */
+enum ptree_stat {
+	PTREE_DELETE_CASE1,
+	PTREE_DELETE_CASE2,
+	PTREE_DELETE_CASE3,
+};
+
+struct ptree_record;
+struct ptree_table;
+
+/* Private, and here only because a tree embeds its dummy. */
+struct ptree_node {
+	struct ptree_node __rcu *link[2];
+	struct ptree_record __rcu *record;
+	int bit;
+};
+
+/**
+ * struct ptree - a Patricia tree; it points to itself, so it cannot be moved
+ * @key_type: the type of its keys
+ * @ledger: its counters
+ */
+struct ptree {
+	enum ptree_key_type key_type;
+	/* private: */
+	struct ptree_node dummy;
+	struct ptree_table __rcu *index[2];	/* the second is for IPv6 */
+	/* public: */
+	struct ptree_ledger ledger;
+	/* private: */
+	unsigned long family_entries[2];
+};
+
+#define PTREE_CURSOR_TURNS	32
+
+/* A walk in progress.  All fields are private. */
+struct ptree_cursor {
+	const struct ptree *tree;
+	struct ptree_range range;
+	const struct ptree_node *passed;
+	const struct ptree_node *turns[PTREE_CURSOR_TURNS];
+	unsigned int top;
+	unsigned int held;
+	bool must_seek;
+	bool dir;
+};
+
+/**
+ * struct ptree_node_view - a node, as ptree_walk_nodes() shows it
+ * @key: the key of its record
+ * @bit: its check bit, in the notation of docs/interface.md
+ * @depth: 0 for the root
+ * @side: which of its parent's links leads to it
+ * @link_depth: where its links lead: @depth + 1, an ancestor's depth or its
+ *	own for an upward link, or -1 for the dummy
+ */
+struct ptree_node_view {
+	struct ptree_key key;
+	unsigned int bit;
+	int depth;
+	bool side;
+	int link_depth[2];
+};
+
+typedef int (*ptree_node_fn)(const struct ptree_node_view *node, void *ctx);
+
+void ptree_init(struct ptree *tree, enum ptree_key_type key_type);
+void ptree_clear(struct ptree *tree, ptree_free_fn free_value, void *ctx);
+void ptree_destroy(struct ptree *tree, ptree_free_fn free_value, void *ctx);
+
+int ptree_insert(struct ptree *tree, const struct ptree_key *key, void *value, gfp_t gfp);
+int ptree_put(struct ptree *tree, const struct ptree_key *key, void *value, void **old,
+	      gfp_t gfp);
+void *ptree_delete(struct ptree *tree, const struct ptree_key *key);
+size_t ptree_insert_cost(const struct ptree *tree, const struct ptree_key *key);
+
+void *ptree_lookup(const struct ptree *tree, const struct ptree_key *key);
+void *ptree_lookup_u64(const struct ptree *tree, u64 key);
+void ptree_lookup_batch(const struct ptree *tree, const struct ptree_key *keys, void **values,
+			size_t n);
+void *ptree_match(const struct ptree *tree, const struct ptree_key *key, unsigned int *len);
+void ptree_match_batch(const struct ptree *tree, const struct ptree_key *keys, void **values,
+		       unsigned int *lens, size_t n);
+
+bool ptree_first(const struct ptree *tree, struct ptree_entry *entry);
+bool ptree_last(const struct ptree *tree, struct ptree_entry *entry);
+bool ptree_next(const struct ptree *tree, const struct ptree_key *key, struct ptree_entry *entry);
+bool ptree_prev(const struct ptree *tree, const struct ptree_key *key, struct ptree_entry *entry);
+void ptree_cursor_init(struct ptree_cursor *cursor, const struct ptree *tree,
+		       const struct ptree_range *range);
+bool ptree_cursor_next(struct ptree_cursor *cursor, struct ptree_entry *entry);
+
+int ptree_walk_nodes(const struct ptree *tree, ptree_node_fn visit, void *ctx);
+int ptree_check(const struct ptree *tree, struct ptree_report *report);
+
+/**
+ * ptree_count() - count a tree's entries
+ * @tree: the tree
+ *
+ * Context: Any context.
+ * Return: the number of entries.
+ */
+static inline unsigned long ptree_count(const struct ptree *tree)
+{
+	return READ_ONCE(tree->ledger.entries);
+}
+
+#endif /* _PTREE_PTREE_H */

@@ -1,0 +1,374 @@
+// SPDX-License-Identifier: GPL-2.0
+/*
+ * The Patricia tree: insertion and deletion.
+ *
+ * There is one kind of node: a record, a check bit, and a zero and a one link.
+ * A search follows its key's bit at each check bit until a link leads back up,
+ * and compares whole keys once, with the record it finds there.  Inserting 11
+ * (1011), 9 (1001) and 12 (1100), with ^ for an upward link:
+ *
+ *	   dummy            dummy                 dummy
+ *	     |                |                     |
+ *	   11:3             11:3                  11:3
+ *	   /  \             /  \                  /  \
+ *	^dummy ^11      ^dummy  9:1           ^dummy  12:2
+ *	                        / \                   /  \
+ *	                      ^9   ^11              9:1   ^12
+ *	                                            / \
+ *	                                          ^9   ^11
+ *
+ * Pictures and users count a number's bits from the least significant.  The
+ * code counts every key's from the front (see trees/bitkey.h), so there check
+ * bits grow on the way down.
+ *
+ * Invariants:
+ *  1) A link is downward if its target's check bit comes later, and otherwise
+ *     upward: to the node itself, an ancestor, or the dummy.  None is NULL.
+ *  2) Exactly one upward link leads to each node.  So a node's record lies in
+ *     its own subtree, and the search for its key ends there.
+ *  3) All keys under a node agree before its check bit, and have there the bit
+ *     of the side they are on.
+ *  4) The dummy has the key with no bit set, and a record if that is stored.
+ *
+ * Lockless readers rely on three more:
+ *  5) A check bit and a record's key never change.  By (2) and (3), neither do
+ *     the bits before the check bit of whatever record a node holds.
+ *  6) A node keeps its record until that key is deleted.  Records are copied,
+ *     before any link moves, and never swapped.
+ *  7) A node that leaves the tree is not written to.
+ *
+ * So an upward link, however stale, yields the key that it was made for while
+ * that is stored.  After that it may yield any key from its target's subtree,
+ * which is why no reader trusts a record without looking at its key.
+ */
+#include <linux/export.h>
+#include <linux/slab.h>
+
+#include "trees/patricia_index.h"
+#include "trees/trace.h"
+
+/* How a search ended: @last's upward link led to @holder. */
+struct search {
+	struct ptree_node *parent;	/* of @last */
+	struct ptree_node *last;
+	struct ptree_node *holder;
+};
+
+static struct search search(struct ptree_node *from, struct bitkey key)
+{
+	struct search s = { .last = from, .holder = child_for(from, key) };
+
+	while (!is_upward(s.last, s.holder)) {
+		s.parent = s.last;
+		s.last = s.holder;
+		s.holder = child_for(s.last, key);
+	}
+	return s;
+}
+
+static struct bitkey key_of(const struct ptree *tree, const struct ptree_node *node)
+{
+	if (node == &tree->dummy)
+		return bitkey_zero(tree->key_type);
+	return record_key(tree->key_type, ptree_peek(node->record));
+}
+
+/* Points the link that @key follows out of @node at @target. */
+static void relink(struct ptree_node *node, struct bitkey key, struct ptree_node *target)
+{
+	ptree_publish(node->link[side_for(node, key)], target);
+}
+
+/*
+ * The new node N goes under the last node P of the path whose check bit comes
+ * before its own.  Here its key has a one there:
+ *
+ *	P              P
+ *	|     -->      |
+ *	X              N
+ *	              / \
+ *	             X   ^N
+ */
+static void link_node(struct ptree *tree, struct ptree_node *node, struct bitkey key)
+{
+	struct ptree_node *parent = &tree->dummy, *displaced = child_for(parent, key);
+	bool side = bitkey_test(key, node->bit);
+
+	while (!is_upward(parent, displaced) && displaced->bit < node->bit) {
+		parent = displaced;
+		displaced = child_for(parent, key);
+	}
+	RCU_INIT_POINTER(node->link[side], node);
+	RCU_INIT_POINTER(node->link[!side], displaced);
+	relink(parent, key, node);
+}
+
+/* Enters a record, with its node unless that is the dummy.  Return: their bytes. */
+static size_t account(struct ptree *tree, struct bitkey key, const struct ptree_node *node,
+		      long sign)
+{
+	size_t bytes = ptree_record_bytes(key);
+
+	if (node != &tree->dummy) {
+		bytes += sizeof(*node);
+		ledger_add(&tree->ledger.nodes, sign);
+	}
+	ledger_add(&tree->ledger.entries, sign);
+	ledger_add(&tree->ledger.bytes, sign * bytes);
+	tree->family_entries[key.ipv6] += sign;
+	return bytes;
+}
+
+/* Adds an absent key with check bit @bit, or with BIT_NONE the dummy's key (4). */
+static int add(struct ptree *tree, struct bitkey key, int bit, void *value, gfp_t gfp)
+{
+	struct ptree_node *node = &tree->dummy;
+	struct ptree_table *table = NULL;
+	struct ptree_record *record;
+
+	record = ptree_record_alloc(key, value, gfp);
+	if (!record)
+		return -ENOMEM;
+	if (ptree_index_needs_table(tree, key)) {
+		table = kmem_cache_zalloc(ptree_table_cache, gfp);
+		if (!table)
+			goto no_memory;
+	}
+
+	if (bit == BIT_NONE) {
+		ptree_publish(node->record, record);
+	} else {
+		node = ptree_node_alloc(gfp);
+		if (!node)
+			goto no_memory;
+		node->bit = bit;
+		RCU_INIT_POINTER(node->record, record);
+		link_node(tree, node, key);
+		trace_ptree_insert(tree, node);
+	}
+	account(tree, key, node, 1);
+	ptree_index_add(tree, record, node, table);
+	return 0;
+
+no_memory:
+	kfree(table);
+	kfree(record);
+	return -ENOMEM;
+}
+
+/* Replaces the value of a present key only if given @old to return it in. */
+static int store(struct ptree *tree, const struct ptree_key *key, void *value, void **old,
+		 gfp_t gfp)
+{
+	int bit, err = value ? ptree_key_error(tree->key_type, key) : -EINVAL;
+	struct ptree_record *record;
+	struct ptree_node *holder;
+	struct bitkey bits;
+
+	ptree_assert_writer(&tree->ledger);
+	if (err)
+		return err;
+
+	bits = bitkey_of(tree->key_type, key);
+	holder = search(&tree->dummy, bits).holder;
+	record = ptree_peek(holder->record);
+	bit = bitkey_differ(bits, key_of(tree, holder), 0, BIT_NONE);
+	if (bit != BIT_NONE || !record)
+		return add(tree, bits, bit, value, gfp);
+	if (!old)
+		return -EEXIST;
+
+	*old = ptree_peek(record->value);
+	ptree_publish(record->value, value);
+	return 0;
+}
+
+/**
+ * ptree_insert() - add an entry
+ * @tree: the tree
+ * @key: the key, which is copied
+ * @value: the value; not NULL
+ * @gfp: how to allocate
+ *
+ * Context: Writers excluded.  Sleeps if @gfp allows it.
+ * Return: 0; -EEXIST if @key is present; -ENOMEM; -EINVAL for a key of another
+ * type or a NULL value; -E2BIG for too long a string; -ERANGE for too long a
+ * prefix.  An error leaves the tree as it was.
+ */
+int ptree_insert(struct ptree *tree, const struct ptree_key *key, void *value, gfp_t gfp)
+{
+	return store(tree, key, value, NULL, gfp);
+}
+EXPORT_SYMBOL_GPL(ptree_insert);
+
+/**
+ * ptree_put() - add an entry, or replace its value
+ * @tree: the tree
+ * @key: the key, which is copied
+ * @value: the value; not NULL
+ * @old: receives the value replaced, or NULL if there was none; may be NULL
+ * @gfp: how to allocate; replacing allocates nothing
+ *
+ * Context: Writers excluded.  Sleeps if @gfp allows it.
+ * Return: as ptree_insert(), but never -EEXIST.
+ */
+int ptree_put(struct ptree *tree, const struct ptree_key *key, void *value, void **old, gfp_t gfp)
+{
+	void *replaced = NULL;
+	int err = store(tree, key, value, &replaced, gfp);
+
+	if (old)
+		*old = replaced;
+	return err;
+}
+EXPORT_SYMBOL_GPL(ptree_put);
+
+/**
+ * ptree_insert_cost() - bound the memory that adding a key takes
+ * @tree: the tree
+ * @key: a key that it could hold
+ *
+ * Context: Writers excluded.
+ * Return: the most by which adding @key now would raise the ledger's bytes.
+ */
+size_t ptree_insert_cost(const struct ptree *tree, const struct ptree_key *key)
+{
+	struct bitkey bits = bitkey_of(tree->key_type, key);
+
+	return sizeof(struct ptree_node) + ptree_record_bytes(bits) +
+	       (ptree_index_needs_table(tree, bits) ? sizeof(struct ptree_table) : 0);
+}
+EXPORT_SYMBOL_GPL(ptree_insert_cost);
+
+/*
+ * In the three cases, D holds the record to delete, R is the node whose upward
+ * link reached D, and P is R's parent.  R is the node that goes.  Small letters
+ * are records.
+ */
+struct deletion {
+	struct bitkey key;
+	struct ptree_node *d, *r, *p;
+	struct ptree_node *other;	/* R's other link */
+};
+
+/*
+ * Case 1: R is D.  P takes its other link.
+ *
+ *	   P             P
+ *	   |             |
+ *	 D(d)    -->     X
+ *	 /  \
+ *	^D   X
+ */
+static void delete_case1(struct ptree *tree, const struct deletion *del)
+{
+	trace_ptree_delete(tree, 1, del->d, del->r, NULL);
+	relink(del->p, del->key, del->other);
+	ledger_add(&tree->ledger.stats[PTREE_DELETE_CASE1], 1);
+}
+
+/*
+ * Case 2: R's other link is R itself.  D takes R's record, and P the link to D.
+ *
+ *	 D(d)           D(r)
+ *	   :              :
+ *	   P     -->      P
+ *	   |              |
+ *	 R(r)            ^D
+ *	 /  \
+ *	^D   ^R
+ */
+static void delete_case2(struct ptree *tree, const struct deletion *del)
+{
+	trace_ptree_delete(tree, 2, del->d, del->r, del->r);
+	ptree_publish(del->d->record, ptree_peek(del->r->record));
+	relink(del->p, del->key, del->d);
+	ledger_add(&tree->ledger.stats[PTREE_DELETE_CASE2], 1);
+}
+
+/*
+ * Case 3: the upward link to R comes from a pointer node Q further down.  D
+ * takes R's record, Q links to D, and P takes R's other link.
+ *
+ *	 D(d)           D(r)
+ *	   :              :
+ *	   P              P
+ *	   |              |
+ *	 R(r)    -->      X
+ *	 /  \             :
+ *	^D   X            Q
+ *	     :            |
+ *	     Q           ^D
+ *	     |
+ *	    ^R
+ */
+static void delete_case3(struct ptree *tree, const struct deletion *del)
+{
+	struct bitkey moved = key_of(tree, del->r);
+	struct ptree_node *q = search(del->r, moved).last;
+
+	trace_ptree_delete(tree, 3, del->d, del->r, q);
+	ptree_publish(del->d->record, ptree_peek(del->r->record));
+	relink(q, moved, del->d);
+	relink(del->p, del->key, del->other);
+	ledger_add(&tree->ledger.stats[PTREE_DELETE_CASE3], 1);
+}
+
+static void unlink_node(struct ptree *tree, struct bitkey key, const struct search *s)
+{
+	struct deletion del = {
+		.key = key,
+		.d = s->holder,
+		.r = s->last,
+		.p = s->parent,
+		.other = ptree_peek(s->last->link[!side_for(s->last, key)]),
+	};
+
+	if (del.r == del.d)
+		delete_case1(tree, &del);
+	else if (del.other == del.r)
+		delete_case2(tree, &del);
+	else
+		delete_case3(tree, &del);
+}
+
+/**
+ * ptree_delete() - remove an entry
+ * @tree: the tree
+ * @key: its key
+ *
+ * Context: Writers excluded.  Neither sleeps nor allocates.
+ * Return: the value, which readers may hold until a grace period has passed,
+ * or NULL if @key is absent.
+ */
+void *ptree_delete(struct ptree *tree, const struct ptree_key *key)
+{
+	struct bitkey bits = bitkey_of(tree->key_type, key);
+	struct ptree_node *gone = &tree->dummy;
+	struct ptree_record *record;
+	struct search s;
+	size_t bytes;
+	void *value;
+
+	ptree_assert_writer(&tree->ledger);
+	if (ptree_key_error(tree->key_type, key))
+		return NULL;
+
+	s = search(&tree->dummy, bits);
+	record = ptree_peek(s.holder->record);
+	if (!record || !bitkey_equal(bits, record_key(tree->key_type, record)))
+		return NULL;
+
+	if (s.holder == &tree->dummy) {
+		ptree_publish(tree->dummy.record, NULL);
+	} else {
+		unlink_node(tree, bits, &s);
+		gone = s.last;
+	}
+	ptree_index_remove(tree, record, gone);
+	bytes = account(tree, bits, gone, -1);
+	value = ptree_peek(record->value);
+	ptree_retire_pair(&record->retired, gone == &tree->dummy ? NULL : gone, bytes);
+	return value;
+}
+EXPORT_SYMBOL_GPL(ptree_delete);

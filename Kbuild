@@ -1,0 +1,33 @@
+# SPDX-License-Identifier: GPL-2.0
+#
+# PTREE_TESTS=y adds the test hooks to ptree.ko, and builds the KUnit module.
+# PTREE_BENCH=y builds the benchmark module.
+
+obj-m := ptree.o
+
+ptree-y := ptree_main.o ptree_dev.o ptree_sysfs.o ptree_debugfs.o
+ptree-$(CONFIG_TRACEPOINTS) += ptree_trace.o
+ptree-y += $(addprefix text/, command.o draw.o dump.o error.o pager.o parse.o print.o query.o \
+			      queue.o session.o)
+ptree-y += $(addprefix named/, contents.o entries.o ops.o registry.o shape.o)
+ptree-y += patricia.o btree234.o
+ptree-y += $(addprefix trees/, key.o reclaim.o \
+	     patricia_check.o patricia_index.o patricia_node.o patricia_search.o patricia_walk.o \
+	     btree_edit.o btree_node.o btree_search.o btree_walk.o btree_whole.o)
+
+subdir-ccflags-y := -I$(src) -I$(src)/include
+subdir-ccflags-y += $(shell [ $$(($(VERSION) * 100 + $(PATCHLEVEL))) -ge 613 ] && \
+			    echo -DPTREE_QUOTED_NAMESPACES)
+CFLAGS_ptree_main.o := -DPTREE_VERSION='"$(shell cat $(src)/VERSION)"'
+
+ifeq ($(PTREE_TESTS),y)
+ptree-y += trees/hooks.o
+subdir-ccflags-y += -DPTREE_TEST_HOOKS
+obj-m += kunit/
+endif
+obj-$(PTREE_BENCH:y=m) += bench/
+
+# ptree.o is the whole module, so ptree.c needs an object of another name.
+$(obj)/patricia.o: $(src)/ptree.c FORCE
+	$(call if_changed_rule,cc_o_c)
+	$(call cmd,force_checksrc)

@@ -1,0 +1,225 @@
+// SPDX-License-Identifier: GPL-2.0
+/* A named tree's contents as a whole: made, cleared, swapped, checked and freed. */
+#include <linux/rculist.h>
+#include <linux/sched.h>
+#include <linux/slab.h>
+#include <linux/wait.h>
+
+#include "named.h"
+
+DEFINE_SRCU(ptree_srcu);
+
+static struct workqueue_struct *clear_wq;
+static DECLARE_WAIT_QUEUE_HEAD(clear_done);
+
+static unsigned long new_serial(void)
+{
+	static atomic_long_t serial;
+
+	return atomic_long_inc_return(&serial);
+}
+
+static void wait_for_readers(void)
+{
+	synchronize_srcu(&ptree_srcu);
+	synchronize_rcu();
+}
+
+static struct ptree_contents *alloc_contents(struct ptree_named *tree)
+{
+	struct ptree_contents *c = kzalloc(roundup_pow_of_two(sizeof(*c)), PTREE_GFP);
+
+	if (!c)
+		return NULL;
+	c->ops = tree->settings.kind == PTREE_KIND_PATRICIA ? &ptree_patricia_ops :
+							      &ptree_btree_ops;
+	c->serial = new_serial();
+	c->ops->init(c, &tree->settings);
+	c->ops->set_lock(c, &tree->lock);
+	return c;
+}
+
+static void free_entries(struct ptree_contents *c)
+{
+	c->ops->destroy(c, ptree_value_free);
+	c->value_bytes = 0;
+}
+
+static void free_tree(struct kref *ref)
+{
+	struct ptree_named *tree = container_of(ref, struct ptree_named, ref);
+	struct ptree_contents *c = rcu_dereference_protected(tree->contents, true);
+
+	/* Only at unloading does a tree get here with entries. */
+	if (c)
+		free_entries(c);
+	kfree(c);
+	kfree(tree->spare);
+	mutex_destroy(&tree->lock);
+	kfree(tree);
+}
+
+void ptree_named_put(struct ptree_named *tree)
+{
+	kref_put(&tree->ref, free_tree);
+}
+
+static void finish_clear(struct work_struct *work)
+{
+	struct ptree_named *tree = container_of(work, struct ptree_named, clear_work);
+
+	wait_for_readers();
+	free_entries(tree->spare);
+	/* Pairs with ptree_named_await_clear(): whoever takes the spare finds it empty. */
+	smp_store_release(&tree->spare_in_use, false);
+	wake_up_all(&clear_done);
+	ptree_named_put(tree);
+}
+
+struct ptree_named *ptree_named_alloc(const char *name, const struct ptree_settings *settings)
+{
+	/* kmalloc() aligns a power of two to its size, and so to cache lines. */
+	struct ptree_named *tree = kzalloc(roundup_pow_of_two(sizeof(*tree)), PTREE_GFP);
+
+	if (!tree)
+		return NULL;
+	strscpy(tree->name, name, sizeof(tree->name));
+	tree->settings = *settings;
+	mutex_init(&tree->lock);
+	kref_init(&tree->ref);
+	INIT_WORK(&tree->clear_work, finish_clear);
+	RCU_INIT_POINTER(tree->contents, alloc_contents(tree));
+	tree->spare = alloc_contents(tree);
+	if (rcu_access_pointer(tree->contents) && tree->spare)
+		return tree;
+	ptree_named_put(tree);
+	return NULL;
+}
+
+static int lock_nested(struct ptree_named *tree, unsigned int subclass)
+{
+	if (mutex_lock_killable_nested(&tree->lock, subclass))
+		return -EINTR;
+	if (!tree->destroyed)
+		return 0;
+	mutex_unlock(&tree->lock);
+	return -ENODEV;
+}
+
+/* Return: 0 with the writers' lock held, -ENODEV if destroyed, -EINTR if killed. */
+int ptree_named_lock(struct ptree_named *tree)
+{
+	return lock_nested(tree, 0);
+}
+
+/* Freeing goes on in the background if the task is killed. */
+int ptree_named_await_clear(struct ptree_named *tree)
+{
+	/* Pairs with finish_clear(). */
+	if (wait_event_killable(clear_done, !smp_load_acquire(&tree->spare_in_use)))
+		return -EINTR;
+	return 0;
+}
+
+/* The statistics stay with the name. */
+static void install(struct ptree_named *tree, struct ptree_contents *c,
+		    const unsigned long *stats, unsigned long serial)
+{
+	unsigned int i;
+
+	for (i = 0; i < PTREE_NR_STATS; i++)
+		WRITE_ONCE(c->ledger->stats[i], stats[i]);
+	WRITE_ONCE(c->serial, serial);
+	c->ops->set_lock(c, &tree->lock);
+	rcu_assign_pointer(tree->contents, c);
+}
+
+/*
+ * Empties the tree in one store, and leaves the old entries to a worker.  To
+ * @destroy it as well, the caller holds the registry's mutex.
+ */
+int ptree_named_start_clear(struct ptree_named *tree, bool destroy)
+{
+	struct ptree_contents *old;
+	int err = ptree_named_lock(tree);
+
+	if (err)
+		return err;
+	err = ptree_named_await_clear(tree);
+	old = ptree_contents(tree);
+	if (err || (!destroy && !old->ledger->entries))
+		goto unlock;
+
+	if (destroy) {
+		WRITE_ONCE(tree->destroyed, true);
+		hlist_del_rcu(&tree->hash);
+	}
+	install(tree, tree->spare, old->ledger->stats, destroy ? new_serial() : old->serial);
+	ptree_uncharge(ptree_contents_bytes(old));
+	tree->spare = old;
+	WRITE_ONCE(tree->spare_in_use, true);
+	kref_get(&tree->ref);
+	queue_work(clear_wq, &tree->clear_work);
+unlock:
+	mutex_unlock(&tree->lock);
+	return err;
+}
+
+static void exchange(struct ptree_named *a, struct ptree_named *b)
+{
+	struct ptree_contents *of_a = ptree_contents(a), *of_b = ptree_contents(b);
+	unsigned long stats_of_b[PTREE_NR_STATS];
+
+	memcpy(stats_of_b, of_b->ledger->stats, sizeof(stats_of_b));
+	install(a, of_b, of_a->ledger->stats, new_serial());
+	install(b, of_a, stats_of_b, new_serial());
+
+	/* Or a writer of one name would change what a reader of the other is in. */
+	wait_for_readers();
+}
+
+/* The trees have equal settings. */
+int ptree_named_swap(struct ptree_named *a, struct ptree_named *b)
+{
+	int err;
+
+	if (a == b)
+		return 0;
+	if (a > b)
+		swap(a, b);
+
+	err = ptree_named_lock(a);
+	if (err)
+		return err;
+	err = lock_nested(b, SINGLE_DEPTH_NESTING);
+	if (!err) {
+		exchange(a, b);
+		mutex_unlock(&b->lock);
+	}
+	mutex_unlock(&a->lock);
+	return err;
+}
+
+int ptree_named_check(struct ptree_named *tree, struct ptree_report *report)
+{
+	int err = ptree_named_lock(tree);
+	struct ptree_contents *c;
+
+	if (err)
+		return err;
+	c = ptree_contents(tree);
+	err = c->ops->check(c, report);
+	mutex_unlock(&tree->lock);
+	return err;
+}
+
+int __init ptree_contents_init(void)
+{
+	clear_wq = alloc_workqueue("ptree_clear", WQ_UNBOUND, 0);
+	return clear_wq ? 0 : -ENOMEM;
+}
+
+void ptree_contents_exit(void)
+{
+	destroy_workqueue(clear_wq);
+}

@@ -1,0 +1,203 @@
+// SPDX-License-Identifier: GPL-2.0
+/* A named tree's entries one at a time: their values, and the limit on memory. */
+#include <linux/highmem.h>
+#include <linux/module.h>
+#include <linux/slab.h>
+
+#include "named.h"
+#include "trees/reclaim.h"
+
+unsigned long ptree_max_bytes;
+static bool max_bytes_given;
+
+static int set_max_bytes(const char *text, const struct kernel_param *param)
+{
+	max_bytes_given = true;
+	return param_set_ulong(text, param);
+}
+
+module_param_call(max_bytes, set_max_bytes, param_get_ulong, &ptree_max_bytes, 0644);
+MODULE_PARM_DESC(max_bytes, "Bytes that all trees' entries may take (default a quarter of RAM)");
+
+/* The bytes of all trees, and what writers have set aside for a write under way. */
+static atomic_long_t live_bytes ____cacheline_aligned_in_smp;
+
+/* Shared, so that a plain list pays nothing for values. */
+static struct ptree_value empty_value __read_mostly;
+
+void __init ptree_limits_init(void)
+{
+	if (!max_bytes_given)
+		ptree_max_bytes = (totalram_pages() - totalhigh_pages()) / 4 << PAGE_SHIFT;
+}
+
+unsigned long ptree_live_bytes(void)
+{
+	return atomic_long_read(&live_bytes);
+}
+
+void ptree_uncharge(unsigned long bytes)
+{
+	atomic_long_sub(bytes, &live_bytes);
+}
+
+static bool charge(unsigned long bytes)
+{
+	if ((unsigned long)atomic_long_add_return(bytes, &live_bytes) <= READ_ONCE(ptree_max_bytes))
+		return true;
+	ptree_uncharge(bytes);
+	return false;
+}
+
+static size_t value_bytes(size_t len)
+{
+	return len ? kmalloc_size_roundup(offsetof(struct ptree_value, bytes) + len) : 0;
+}
+
+static struct ptree_value *value_alloc(const void *bytes, size_t len)
+{
+	struct ptree_value *value;
+
+	if (!len)
+		return &empty_value;
+	value = kmalloc(value_bytes(len), PTREE_GFP);
+	if (value) {
+		value->len = len;
+		memcpy(value->bytes, bytes, len);
+	}
+	return value;
+}
+
+void ptree_value_free(void *value, void *ctx)
+{
+	if (value != &empty_value)
+		kfree(value);
+}
+
+static void value_retire(struct ptree_contents *c, struct ptree_value *value)
+{
+	if (!value || value == &empty_value)
+		return;
+	WRITE_ONCE(c->value_bytes, c->value_bytes - value_bytes(value->len));
+	ptree_retire(&value->retired, &value->retired, value_bytes(value->len));
+}
+
+/* Sets aside the most that a store can take.  Return: how much, or an error. */
+static long charge_store(struct ptree_contents *c, const struct ptree_key *key, size_t len,
+			 bool replace)
+{
+	long most = c->ops->insert_cost(c, key) + value_bytes(len);
+	const struct ptree_value *old;
+
+	if (charge(most))
+		return most;
+
+	/* Only growth is refused, and only here is that worth a second search. */
+	old = c->ops->lookup(c, key);
+	if (!old)
+		return -ENOSPC;
+	if (!replace)
+		return -EEXIST;
+	most = value_bytes(len) - value_bytes(old->len);
+	if (most <= 0)
+		return 0;
+	return charge(most) ? most : -ENOSPC;
+}
+
+static int store(struct ptree_contents *c, const struct ptree_key *key, const void *bytes,
+		 size_t len, bool replace)
+{
+	unsigned long before = ptree_contents_bytes(c);
+	long charged = charge_store(c, key, len, replace);
+	struct ptree_value *value;
+	void *old = NULL;
+	int err;
+
+	if (charged < 0)
+		return charged;
+
+	value = value_alloc(bytes, len);
+	err = value ? c->ops->store(c, key, value, replace ? &old : NULL) : -ENOMEM;
+	if (err) {
+		ptree_value_free(value, NULL);
+	} else {
+		WRITE_ONCE(c->value_bytes, c->value_bytes + value_bytes(len));
+		value_retire(c, old);
+	}
+	ptree_uncharge(before + charged - ptree_contents_bytes(c));
+	return err;
+}
+
+static void end_write(struct ptree_named *tree)
+{
+	mutex_unlock(&tree->lock);
+	ptree_reclaim_throttle();
+}
+
+/* The value is at most PTREE_VALUE_MAX bytes. */
+int ptree_named_store(struct ptree_named *tree, const struct ptree_key *key, const void *bytes,
+		      size_t len, bool replace)
+{
+	int err = ptree_named_lock(tree);
+
+	if (err)
+		return err;
+	err = store(ptree_contents(tree), key, bytes, len, replace);
+	end_write(tree);
+	return err;
+}
+
+int ptree_named_delete(struct ptree_named *tree, const struct ptree_key *key)
+{
+	int err = ptree_named_lock(tree);
+	struct ptree_contents *c;
+	unsigned long before;
+	void *old;
+
+	if (err)
+		return err;
+	c = ptree_contents(tree);
+	before = ptree_contents_bytes(c);
+	err = c->ops->delete(c, key, &old);
+	if (!err) {
+		value_retire(c, old);
+		ptree_uncharge(before - ptree_contents_bytes(c));
+	}
+	end_write(tree);
+	return err;
+}
+
+/**
+ * ptree_named_lookup() - find a key's value in a held tree
+ * @tree: from ptree_named_hold()
+ * @key: the key
+ *
+ * Context: Any context, under rcu_read_lock().
+ * Return: the value, or NULL.
+ */
+const struct ptree_value *ptree_named_lookup(const struct ptree_named *tree,
+					     const struct ptree_key *key)
+{
+	const struct ptree_contents *c = ptree_contents(tree);
+
+	return c->ops->lookup(c, key);
+}
+EXPORT_SYMBOL_GPL(ptree_named_lookup);
+
+/**
+ * ptree_named_match() - find the longest stored prefix of a key in a held tree
+ * @tree: from ptree_named_hold(); a B-tree, or a tree of numbers, matches nothing
+ * @key: the key
+ * @len: receives the length of the prefix found; may be NULL
+ *
+ * Context: Any context, under rcu_read_lock().
+ * Return: the prefix's value, or NULL.
+ */
+const struct ptree_value *ptree_named_match(const struct ptree_named *tree,
+					    const struct ptree_key *key, unsigned int *len)
+{
+	const struct ptree_contents *c = ptree_contents(tree);
+
+	return c->ops->match ? c->ops->match(c, key, len) : NULL;
+}
+EXPORT_SYMBOL_GPL(ptree_named_match);

@@ -1,0 +1,191 @@
+// SPDX-License-Identifier: GPL-2.0
+/* One table of operations over both kinds of tree. */
+#include "shape.h"
+
+static void patricia_init(struct ptree_contents *c, const struct ptree_settings *settings)
+{
+	ptree_init(&c->patricia, settings->key_type);
+	c->ledger = &c->patricia.ledger;
+}
+
+static void patricia_set_lock(struct ptree_contents *c, struct mutex *lock)
+{
+	ptree_set_lock(&c->patricia, lock);
+}
+
+static void patricia_destroy(struct ptree_contents *c, ptree_free_fn free_value)
+{
+	ptree_destroy(&c->patricia, free_value, NULL);
+}
+
+static int patricia_store(struct ptree_contents *c, const struct ptree_key *key, void *value,
+			  void **old)
+{
+	if (old)
+		return ptree_put(&c->patricia, key, value, old, PTREE_GFP);
+	return ptree_insert(&c->patricia, key, value, PTREE_GFP);
+}
+
+static int patricia_delete(struct ptree_contents *c, const struct ptree_key *key, void **old)
+{
+	*old = ptree_delete(&c->patricia, key);
+	return *old ? 0 : -ENOENT;
+}
+
+static size_t patricia_insert_cost(const struct ptree_contents *c, const struct ptree_key *key)
+{
+	return ptree_insert_cost(&c->patricia, key);
+}
+
+static void *patricia_lookup(const struct ptree_contents *c, const struct ptree_key *key)
+{
+	return ptree_lookup(&c->patricia, key);
+}
+
+static void patricia_lookup_batch(const struct ptree_contents *c, const struct ptree_key *keys,
+				  void **values, size_t n)
+{
+	ptree_lookup_batch(&c->patricia, keys, values, n);
+}
+
+static void *patricia_match(const struct ptree_contents *c, const struct ptree_key *key,
+			    unsigned int *len)
+{
+	return ptree_match(&c->patricia, key, len);
+}
+
+static void patricia_match_batch(const struct ptree_contents *c, const struct ptree_key *keys,
+				 void **values, unsigned int *lens, size_t n)
+{
+	ptree_match_batch(&c->patricia, keys, values, lens, n);
+}
+
+static bool patricia_neighbour(const struct ptree_contents *c, const struct ptree_key *key,
+			       bool forward, struct ptree_entry *entry)
+{
+	if (forward)
+		return key ? ptree_next(&c->patricia, key, entry) : ptree_first(&c->patricia, entry);
+	return key ? ptree_prev(&c->patricia, key, entry) : ptree_last(&c->patricia, entry);
+}
+
+static bool patricia_walk(const struct ptree_contents *c, const struct ptree_range *range,
+			  ptree_entry_fn visit, void *ctx)
+{
+	struct ptree_cursor cursor;
+	struct ptree_entry entry;
+
+	ptree_cursor_init(&cursor, &c->patricia, range);
+	while (ptree_cursor_next(&cursor, &entry))
+		if (!visit(&entry, ctx))
+			return false;
+	return true;
+}
+
+static int patricia_check(const struct ptree_contents *c, struct ptree_report *report)
+{
+	return ptree_check(&c->patricia, report);
+}
+
+const struct ptree_ops ptree_patricia_ops = {
+	.init		= patricia_init,
+	.set_lock	= patricia_set_lock,
+	.destroy	= patricia_destroy,
+	.store		= patricia_store,
+	.delete		= patricia_delete,
+	.insert_cost	= patricia_insert_cost,
+	.lookup		= patricia_lookup,
+	.lookup_batch	= patricia_lookup_batch,
+	.match		= patricia_match,
+	.match_batch	= patricia_match_batch,
+	.neighbour	= patricia_neighbour,
+	.walk		= patricia_walk,
+	.check		= patricia_check,
+	.copy_shape	= ptree_copy_patricia_shape,
+};
+
+static void btree_init(struct ptree_contents *c, const struct ptree_settings *settings)
+{
+	WARN_ON_ONCE(btree234_init(&c->btree, settings->key_type, settings->max_keys,
+				   settings->split));
+	c->ledger = &c->btree.ledger;
+}
+
+static void btree_set_lock(struct ptree_contents *c, struct mutex *lock)
+{
+	ptree_set_lock(&c->btree, lock);
+}
+
+static void btree_destroy(struct ptree_contents *c, ptree_free_fn free_value)
+{
+	btree234_destroy(&c->btree, free_value, NULL);
+}
+
+static int btree_store(struct ptree_contents *c, const struct ptree_key *key, void *value,
+		       void **old)
+{
+	if (old)
+		return btree234_put(&c->btree, key, value, old, PTREE_GFP);
+	return btree234_insert(&c->btree, key, value, PTREE_GFP);
+}
+
+static int btree_delete(struct ptree_contents *c, const struct ptree_key *key, void **old)
+{
+	return btree234_delete(&c->btree, key, old, PTREE_GFP);
+}
+
+static size_t btree_insert_cost(const struct ptree_contents *c, const struct ptree_key *key)
+{
+	return btree234_insert_cost(&c->btree, key);
+}
+
+static void *btree_lookup(const struct ptree_contents *c, const struct ptree_key *key)
+{
+	return btree234_lookup(&c->btree, key);
+}
+
+static void btree_lookup_batch(const struct ptree_contents *c, const struct ptree_key *keys,
+			       void **values, size_t n)
+{
+	btree234_lookup_batch(&c->btree, keys, values, n);
+}
+
+static bool btree_neighbour(const struct ptree_contents *c, const struct ptree_key *key,
+			    bool forward, struct ptree_entry *entry)
+{
+	if (forward)
+		return key ? btree234_next(&c->btree, key, entry) : btree234_first(&c->btree, entry);
+	return key ? btree234_prev(&c->btree, key, entry) : btree234_last(&c->btree, entry);
+}
+
+static bool btree_walk(const struct ptree_contents *c, const struct ptree_range *range,
+		       ptree_entry_fn visit, void *ctx)
+{
+	struct btree234_cursor cursor;
+	struct ptree_entry entry;
+
+	btree234_cursor_init(&cursor, &c->btree, range);
+	while (btree234_cursor_next(&cursor, &entry))
+		if (!visit(&entry, ctx))
+			return false;
+	return true;
+}
+
+static int btree_check(const struct ptree_contents *c, struct ptree_report *report)
+{
+	return btree234_check(&c->btree, report);
+}
+
+const struct ptree_ops ptree_btree_ops = {
+	.init		= btree_init,
+	.set_lock	= btree_set_lock,
+	.destroy	= btree_destroy,
+	.store		= btree_store,
+	.delete		= btree_delete,
+	.insert_cost	= btree_insert_cost,
+	.lookup		= btree_lookup,
+	.lookup_batch	= btree_lookup_batch,
+	.neighbour	= btree_neighbour,
+	.walk		= btree_walk,
+	.check		= btree_check,
+	.copy_shape	= ptree_copy_btree_shape,
+};

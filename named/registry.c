@@ -1,0 +1,229 @@
+// SPDX-License-Identifier: GPL-2.0
+/* The trees by name: creating, finding, holding and destroying them. */
+#include <linux/err.h>
+#include <linux/hashtable.h>
+#include <linux/module.h>
+#include <linux/stringhash.h>
+
+#include "named.h"
+
+unsigned int ptree_max_trees = 256;
+module_param_named(max_trees, ptree_max_trees, uint, 0644);
+MODULE_PARM_DESC(max_trees, "How many trees may exist (default 256)");
+
+/* Changed under registry_lock, read under ptree_srcu. */
+static DEFINE_READ_MOSTLY_HASHTABLE(trees, 8);
+static unsigned int nr_trees;
+static DEFINE_MUTEX(registry_lock);
+
+static const struct ptree_face *const *faces __ro_after_init;
+
+#define for_each_in_bucket(tree, bucket)					\
+	hlist_for_each_entry_srcu(tree, bucket, hash,				\
+				  srcu_read_lock_held(&ptree_srcu) ||		\
+				  lockdep_is_held(&registry_lock))
+
+static struct hlist_head *bucket_for(const char *name)
+{
+	return &trees[hash_32(full_name_hash(NULL, name, strlen(name)), HASH_BITS(trees))];
+}
+
+/* Under ptree_srcu, which keeps the tree from being freed. */
+struct ptree_named *ptree_named_find(const char *name)
+{
+	struct ptree_named *tree;
+
+	for_each_in_bucket(tree, bucket_for(name))
+		if (!strcmp(tree->name, name))
+			return tree;
+	return NULL;
+}
+
+static struct ptree_named *find_after(const char *name)
+{
+	struct ptree_named *tree, *next = NULL;
+	unsigned int i;
+
+	for (i = 0; i < HASH_SIZE(trees); i++)
+		for_each_in_bucket(tree, &trees[i])
+			if (strcmp(tree->name, name) > 0 &&
+			    (!next || strcmp(tree->name, next->name) < 0))
+				next = tree;
+	return next;
+}
+
+static struct ptree_named *get_with(struct ptree_named *(*find)(const char *), const char *name)
+{
+	int idx = srcu_read_lock(&ptree_srcu);
+	struct ptree_named *tree = find(name);
+
+	/* A destroyed tree's clear_work has a reference until this reader is gone. */
+	if (tree)
+		kref_get(&tree->ref);
+	srcu_read_unlock(&ptree_srcu, idx);
+	return tree;
+}
+
+/* Return: a reference to the tree, or NULL.  It keeps the memory, not the name. */
+struct ptree_named *ptree_named_get(const char *name)
+{
+	return get_with(ptree_named_find, name);
+}
+
+/* Likewise for the tree whose name sorts next. */
+struct ptree_named *ptree_named_get_after(const char *name)
+{
+	return get_with(find_after, name);
+}
+
+/* Waits for the faces' file operations, so the tree's lock must not be held. */
+static void detach_faces(struct ptree_named *tree, unsigned int attached)
+{
+	while (attached--)
+		faces[attached]->detach(tree->face_data[attached]);
+}
+
+static int attach_faces(struct ptree_named *tree)
+{
+	unsigned int i;
+
+	for (i = 0; i < PTREE_NR_FACES; i++) {
+		tree->face_data[i] = faces[i]->attach(tree);
+		if (IS_ERR(tree->face_data[i])) {
+			detach_faces(tree, i);
+			return PTR_ERR(tree->face_data[i]);
+		}
+	}
+	return 0;
+}
+
+static int add_tree(const char *name, const struct ptree_settings *settings)
+{
+	struct ptree_named *tree = ptree_named_alloc(name, settings);
+	int err;
+
+	if (!tree)
+		return -ENOMEM;
+	err = attach_faces(tree);
+	if (err) {
+		ptree_named_put(tree);
+		return err;
+	}
+	hlist_add_head_rcu(&tree->hash, bucket_for(name));
+	nr_trees++;
+	return 0;
+}
+
+int ptree_named_create(const char *name, const struct ptree_settings *settings)
+{
+	struct ptree_named *tree;
+	int err;
+
+	if (mutex_lock_killable(&registry_lock))
+		return -EINTR;
+
+	tree = ptree_named_find(name);
+	if (tree)
+		err = ptree_settings_equal(&tree->settings, settings) ? 0 : -EEXIST;
+	else if (nr_trees >= READ_ONCE(ptree_max_trees))
+		err = -ENOSPC;
+	else
+		err = add_tree(name, settings);
+	mutex_unlock(&registry_lock);
+	return err;
+}
+
+/* Takes the tree's name away and starts freeing its entries.  The caller has a reference. */
+int ptree_named_destroy(struct ptree_named *tree)
+{
+	int err;
+
+	if (mutex_lock_killable(&registry_lock))
+		return -EINTR;
+
+	err = tree->holders ? -EBUSY : ptree_named_start_clear(tree, true);
+	if (!err) {
+		nr_trees--;
+		detach_faces(tree, PTREE_NR_FACES);
+		ptree_named_put(tree);
+	}
+	mutex_unlock(&registry_lock);
+	return err;
+}
+
+/**
+ * ptree_named_hold() - get hold of a tree that was created through /dev/ptree
+ * @name: its name
+ * @key_type: the type of key that it must have
+ *
+ * Until ptree_named_release(), the tree cannot be destroyed.  Its contents can
+ * still be changed, cleared and swapped, and queries follow them.
+ *
+ * Context: Process context.  May sleep.
+ * Return: the tree, or an ERR_PTR(): -ENOENT, or -EINVAL for other keys.
+ */
+struct ptree_named *ptree_named_hold(const char *name, enum ptree_key_type key_type)
+{
+	struct ptree_named *tree;
+
+	mutex_lock(&registry_lock);
+	tree = ptree_named_find(name);
+	if (!tree)
+		tree = ERR_PTR(-ENOENT);
+	else if (tree->settings.key_type != key_type)
+		tree = ERR_PTR(-EINVAL);
+	else
+		tree->holders++;
+	mutex_unlock(&registry_lock);
+	return tree;
+}
+EXPORT_SYMBOL_GPL(ptree_named_hold);
+
+/**
+ * ptree_named_release() - let go of a tree
+ * @tree: from ptree_named_hold(); queries under way may finish, but none start
+ *
+ * Context: Process context.  May sleep.
+ */
+void ptree_named_release(struct ptree_named *tree)
+{
+	mutex_lock(&registry_lock);
+	tree->holders--;
+	mutex_unlock(&registry_lock);
+}
+EXPORT_SYMBOL_GPL(ptree_named_release);
+
+/* Creates the two trees that exist from the start, whatever max_trees says. */
+int __init ptree_registry_init(const struct ptree_face *const all_faces[PTREE_NR_FACES])
+{
+	static const struct ptree_settings patricia = { .kind = PTREE_KIND_PATRICIA };
+	static const struct ptree_settings btree234 = {
+		.kind = PTREE_KIND_BTREE234,
+		.max_keys = BTREE234_MIN_KEYS,
+	};
+	int err = ptree_contents_init();
+
+	if (err)
+		return err;
+	faces = all_faces;
+	ptree_limits_init();
+	err = add_tree("patricia", &patricia) ?: add_tree("btree234", &btree234);
+	if (err)
+		ptree_registry_exit();
+	return err;
+}
+
+/* No device file is open, and no module holds a tree; only the faces are left. */
+void ptree_registry_exit(void)
+{
+	struct ptree_named *tree;
+	struct hlist_node *next;
+	unsigned int i;
+
+	hash_for_each_safe(trees, i, next, tree, hash) {
+		detach_faces(tree, PTREE_NR_FACES);
+		hash_del(&tree->hash);
+		ptree_named_put(tree);
+	}
+	ptree_contents_exit();
+}

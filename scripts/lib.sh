@@ -1,0 +1,127 @@
+# SPDX-License-Identifier: GPL-2.0
+# shellcheck shell=bash
+#
+# Paths, messages and Debian packages, for the scripts that run on the host.
+
+TOP=$(cd "$(dirname "${BASH_SOURCE[0]}")/.." && pwd)
+BUILD=$TOP/build
+CACHE=${PTREE_CACHE:-${XDG_CACHE_HOME:-$HOME/.cache}/ptree}
+export TOP BUILD CACHE
+
+say() {
+	printf '==> %s\n' "$*" >&2
+}
+
+die() {
+	printf 'error: %s\n' "$*" >&2
+	exit 1
+}
+
+is_debian() {
+	grep -qsx 'ID=debian' /etc/os-release && command -v apt-get >/dev/null
+}
+
+as_root() {
+	if [ "$(id -u)" = 0 ]; then
+		"$@"
+	else
+		sudo "$@"
+	fi
+}
+
+# Refresh the package lists, at most once an hour.
+apt_update() {
+	local stamp=$CACHE/apt-updated
+
+	mkdir -p "$CACHE"
+	[ -z "$(find "$stamp" -mmin -60 2>/dev/null)" ] || return 0
+	say "Updating the package lists"
+	as_root apt-get -qq update >&2 || die "apt-get update failed"
+	touch "$stamp"
+}
+
+is_installed() {
+	[ "$(dpkg-query -Wf '${db:Status-Status}' "$1" 2>/dev/null)" = installed ]
+}
+
+# need PACKAGE:PROOF...
+# Installs the missing packages on Debian.  Elsewhere, lists those whose PROOF
+# (a command, or a header of the C library's search path) is not found.
+need() {
+	local item missing=()
+
+	for item; do
+		if is_debian; then
+			is_installed "${item%%:*}" || missing+=("${item%%:*}")
+		elif [[ $item == *.h ]]; then
+			echo "#include <${item#*:}>" | cc -E - &>/dev/null ||
+				missing+=("${item#*:} (${item%%:*})")
+		else
+			command -v "${item#*:}" >/dev/null ||
+				missing+=("${item#*:} (${item%%:*})")
+		fi
+	done
+	[ ${#missing[@]} -gt 0 ] || return 0
+	is_debian || die "please install (Debian's package names in brackets): ${missing[*]}"
+
+	apt_update
+	say "Installing ${missing[*]}"
+	as_root env DEBIAN_FRONTEND=noninteractive \
+		apt-get -qq install --no-install-recommends "${missing[@]}" >&2 ||
+		die "could not install ${missing[*]}"
+}
+
+# unpacked PACKAGE [TAR-PATTERN...]
+# Prints the cache folder that holds the package's files.  Unpacking runs no
+# maintainer script, so it starts no daemon and touches no boot file.
+unpacked() {
+	local package=$1 dir=$CACHE/packages/$1
+
+	shift
+	if [ ! -d "$dir" ]; then
+		is_debian || die "$package is a Debian package; docs/testing.md names the variable to set"
+		apt_update
+		say "Downloading $package into $CACHE"
+		rm -rf "$dir.part"
+		mkdir -p "$dir.part"
+		(
+			cd "$dir.part" &&
+				apt-get -o APT::Sandbox::User="$(id -un)" download "$package" >&2 &&
+				dpkg-deb --fsys-tarfile ./*.deb | tar -x --wildcards "$@" &&
+				rm ./*.deb
+		) || die "could not download $package"
+		mv "$dir.part" "$dir"
+	fi
+	echo "$dir"
+}
+
+# with_progress LOG COMMAND...
+# Runs a long command into LOG, with a line every 20 seconds.
+with_progress() {
+	local log=$1 start=$SECONDS pid ticks=0
+
+	shift
+	"$@" >"$log" 2>&1 &
+	pid=$!
+	while kill -0 "$pid" 2>/dev/null; do
+		sleep 1
+		((++ticks % 20)) || echo "    $((SECONDS - start)) s, $(wc -l <"$log") steps" >&2
+	done
+	wait "$pid" || {
+		tail -n 30 "$log" >&2
+		die "failed; the whole log is $log"
+	}
+}
+
+# copy_module_source DIR
+# Copies only what differs, so that make rebuilds no more than it must.
+copy_module_source() {
+	local file
+
+	mkdir -p "$1"
+	(cd "$TOP" && find . \( -name build -o -name .git -o -name tools -o -name debian \) -prune \
+		-o \( -name '*.[ch]' ! -name '*.mod.c' -o -name Kbuild -o -name VERSION \) -print) |
+		while read -r file; do
+			cmp -s "$TOP/$file" "$1/$file" || install -Dm644 "$TOP/$file" "$1/$file"
+		done
+}

@@ -1,0 +1,30 @@
+#!/bin/bash
+# SPDX-License-Identifier: GPL-2.0
+#
+# modules.sh KERNEL [MAKE-ARGUMENT...]
+#
+# Builds the modules for a guest kernel of kernel.sh's, and prints their folder.
+# Kbuild builds in place, so that folder is a copy of the source: build/KERNEL,
+# or build/$BUILD_NAME.
+set -euo pipefail
+shopt -s inherit_errexit
+# shellcheck source=scripts/lib.sh
+. "$(dirname "$0")/lib.sh"
+
+name=$1
+shift
+need gcc:gcc make:make
+kernel=$("$TOP/scripts/kernel.sh" "$name")
+dir=$BUILD/${BUILD_NAME:-$name}
+
+case $name in
+debug) options=(PTREE_TESTS=y) ;;
+i386) options=(ARCH=i386 PTREE_TESTS=y) ;;
+uml) options=(ARCH=um) ;;
+*) options=() ;;
+esac
+
+copy_module_source "$dir"
+unset MAKEFLAGS MAKELEVEL MFLAGS
+make -s -j"$(nproc)" -C "$kernel/build" M="$dir" "${options[@]}" "$@" modules >&2
+echo "$dir"

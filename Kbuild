@@ -16,8 +16,6 @@ ptree-y += $(addprefix trees/, key.o reclaim.o \
 	     btree_edit.o btree_node.o btree_search.o btree_walk.o btree_whole.o)
 
 subdir-ccflags-y := -I$(src) -I$(src)/include
-subdir-ccflags-y += $(shell [ $$(($(VERSION) * 100 + $(PATCHLEVEL))) -ge 613 ] && \
-			    echo -DPTREE_QUOTED_NAMESPACES)
 CFLAGS_ptree_main.o := -DPTREE_VERSION='"$(shell cat $(src)/VERSION)"'
 
 ifeq ($(PTREE_TESTS),y)

@@ -3,6 +3,8 @@
 #ifndef _PTREE_COMPAT_H
 #define _PTREE_COMPAT_H
 
+#include <linux/version.h>
+
 #if __has_include(<linux/unaligned.h>)
 #include <linux/unaligned.h>
 #else
@@ -13,11 +15,15 @@
 #include <linux/hex.h>
 #endif
 
-/* Namespaces took quotes in Linux 6.13; Kbuild tells which side this is. */
-#ifdef PTREE_QUOTED_NAMESPACES
+#if LINUX_VERSION_CODE >= KERNEL_VERSION(6, 13, 0)
 #define PTREE_IMPORT_NS(ns)	MODULE_IMPORT_NS(#ns)
+#define ptree_hrtimer_setup	hrtimer_setup
 #else
 #define PTREE_IMPORT_NS(ns)	MODULE_IMPORT_NS(ns)
+#define ptree_hrtimer_setup(timer, callback, clock, mode) do {	\
+	hrtimer_init(timer, clock, mode);			\
+	(timer)->function = callback;				\
+} while (0)
 #endif
 
 #ifdef CONFIG_SLOB

@@ -1,0 +1,209 @@
+// SPDX-License-Identifier: GPL-2.0
+/*
+ * Real concurrency: a reader thread on each CPU and a reader in the timer
+ * interrupt, against writers that churn half of the keys.  Of the other keys,
+ * most are stored throughout and some never.
+ */
+#include <linux/delay.h>
+#include <linux/hrtimer.h>
+#include <linux/kthread.h>
+#include <linux/module.h>
+
+#include "testing.h"
+
+#define KEYS		256
+#define WRITERS		2
+#define READERS_MAX	8
+#define TIMER_PERIOD	(2 * NSEC_PER_MSEC)
+
+static unsigned int torture_ms = 500;
+module_param(torture_ms, uint, 0);
+MODULE_PARM_DESC(torture_ms, "Milliseconds of torture for each kind of tree, at least");
+
+static unsigned long torture_reads = 20000;
+module_param(torture_reads, ulong, 0);
+MODULE_PARM_DESC(torture_reads, "Answers to check for each kind of tree, at least");
+
+struct torture;
+
+struct actor {
+	struct torture *torture;
+	struct task_struct *task;
+	struct rnd_state random;
+	unsigned long done;
+} ____cacheline_aligned;
+
+struct torture {
+	struct scene scene;
+	struct mutex lock;		/* the writers' */
+	const char *failed;
+	struct hrtimer timer;
+	struct actor in_timer, writers[WRITERS], readers[READERS_MAX];
+};
+
+static void read_some(struct actor *actor, int n)
+{
+	struct torture *t = actor->torture;
+
+	rcu_read_lock();
+	while (n--) {
+		enum reader reader = pick(&actor->random, NR_READERS);
+		int answers;
+
+		/* A whole walk gives so many answers that it would drown the others. */
+		if (!can_read(&t->scene, reader) || (reader == READ_ALL && pick(&actor->random, 16)))
+			continue;
+		answers = try_read(&t->scene, reader, pick(&actor->random, KEYS));
+		if (!answers)
+			WRITE_ONCE(t->failed, reader_name(reader));
+		WRITE_ONCE(actor->done, actor->done + answers);
+	}
+	rcu_read_unlock();
+}
+
+static enum hrtimer_restart read_in_timer(struct hrtimer *timer)
+{
+	read_some(&container_of(timer, struct torture, timer)->in_timer, 8);
+	hrtimer_forward_now(timer, TIMER_PERIOD);
+	return HRTIMER_RESTART;
+}
+
+static int reader_thread(void *actor)
+{
+	while (!kthread_should_stop()) {
+		read_some(actor, 64);
+		cond_resched();
+	}
+	return 0;
+}
+
+static int writer_thread(void *data)
+{
+	struct actor *actor = data;
+	struct torture *t = actor->torture;
+	struct scene *scene = &t->scene;
+
+	while (!kthread_should_stop()) {
+		int err, id = pick(&actor->random, KEYS);
+		const struct ptree_key *key = &scene->world->keys[id];
+		void *old;
+
+		if (!test_bit(id, scene->ever))
+			continue;
+		mutex_lock(&t->lock);
+		if (test_bit(id, scene->always) || pick(&actor->random, 2))
+			err = subject_put(scene->subject, key, value_for(id, actor->done), &old);
+		else
+			err = subject_delete(scene->subject, key, &old);
+		mutex_unlock(&t->lock);
+		if (err && err != -ENOENT)
+			WRITE_ONCE(t->failed, "write");
+		WRITE_ONCE(actor->done, actor->done + 1);
+		ptree_reclaim_throttle();
+	}
+	return 0;
+}
+
+static void start_actor(struct torture *t, struct actor *actor, int (*thread)(void *), int cpu)
+{
+	actor->torture = t;
+	prandom_seed_state(&actor->random, prandom_u32_state(&t->scene.world->random));
+	if (!thread)
+		return;
+	actor->task = kthread_run_on_cpu(thread, actor, cpu, "ptree_torture/%u");
+	if (IS_ERR(actor->task)) {
+		actor->task = NULL;
+		t->failed = "thread";
+	}
+}
+
+static unsigned long tally(struct actor *actors, int n, bool stop)
+{
+	unsigned long done = 0;
+
+	for (; n--; actors++) {
+		if (stop && actors->task)
+			kthread_stop(actors->task);
+		done += READ_ONCE(actors->done);
+	}
+	return done;
+}
+
+static void set_scene(struct kunit *test, struct torture *t)
+{
+	struct scene *scene = &t->scene;
+	int id;
+
+	scene->subject = subject_new(test, test->param_value);
+	scene->world = world_random(test, scene->subject->config->key_type, KEYS, 0);
+	for (id = 0; id < KEYS; id++) {
+		u32 lot = pick(&scene->world->random, 8);
+
+		__assign_bit(id, scene->ever, lot > 0);
+		__assign_bit(id, scene->always, lot > 4);
+		if (lot > 4)
+			KUNIT_ASSERT_EQ(test, 0, subject_insert(scene->subject,
+								&scene->world->keys[id],
+								value_for(id, 0)));
+	}
+	mutex_init(&t->lock);
+	if (scene->subject->config->max_keys)
+		ptree_set_lock(&scene->subject->btree, &t->lock);
+	else
+		ptree_set_lock(&scene->subject->patricia, &t->lock);
+}
+
+static void start_actors(struct torture *t)
+{
+	int i;
+
+	for (i = 0; i < WRITERS; i++)
+		start_actor(t, &t->writers[i], writer_thread, cpumask_local_spread(i, NUMA_NO_NODE));
+	for (i = 0; i < min_t(int, num_online_cpus(), READERS_MAX); i++)
+		start_actor(t, &t->readers[i], reader_thread, cpumask_local_spread(i, NUMA_NO_NODE));
+	start_actor(t, &t->in_timer, NULL, 0);
+	ptree_hrtimer_setup(&t->timer, read_in_timer, CLOCK_MONOTONIC, HRTIMER_MODE_REL_HARD);
+	hrtimer_start(&t->timer, TIMER_PERIOD, HRTIMER_MODE_REL_HARD);
+}
+
+static bool has_had_enough(struct torture *t)
+{
+	return tally(t->readers, READERS_MAX, false) >= torture_reads &&
+	       tally(t->writers, WRITERS, false) >= KEYS && tally(&t->in_timer, 1, false);
+}
+
+static void torture(struct kunit *test)
+{
+	struct torture *t = kunit_kzalloc(test, roundup_pow_of_two(sizeof(*t)), GFP_KERNEL);
+	struct ptree_report report;
+	unsigned long reads, writes;
+	int err;
+
+	KUNIT_ASSERT_NOT_NULL(test, t);
+	KUNIT_ASSERT_GE(test, num_online_cpus(), 2);
+	set_scene(test, t);
+	start_actors(t);
+	msleep(torture_ms);
+	while (!READ_ONCE(t->failed) && !has_had_enough(t))
+		msleep(50);
+
+	hrtimer_cancel(&t->timer);
+	reads = tally(t->readers, READERS_MAX, true);
+	writes = tally(t->writers, WRITERS, true);
+	KUNIT_EXPECT_NULL_MSG(test, t->failed, "a %s went wrong, with seed %u", t->failed, test_seed);
+	mutex_lock(&t->lock);
+	err = subject_report(t->scene.subject, &report);
+	mutex_unlock(&t->lock);
+	KUNIT_EXPECT_EQ_MSG(test, err, 0, "%s", report.problem);
+	kunit_info(test, "reads by threads: %lu\n", reads);
+	kunit_info(test, "reads in interrupts: %lu\n", t->in_timer.done);
+	kunit_info(test, "writes beside them: %lu\n", writes);
+}
+
+static struct kunit_case cases[] = {
+	KUNIT_CASE_PARAM(torture, all_configs),
+	{}
+};
+
+static struct kunit_suite suite = { .name = "ptree-torture", .test_cases = cases };
+kunit_test_suite(suite);

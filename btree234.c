@@ -160,14 +160,14 @@ static void insert_top_down(struct btree_edit *edit, struct btree_item item, uns
 }
 
 /* The level just above the highest node that will split; 0 if none will. */
-static unsigned int insertion_top(const struct btree_edit *edit)
+static unsigned int insertion_top(const struct btree234 *tree, const struct btree234_path *path)
 {
 	unsigned int level, top = 0;
 
-	for (level = 0; level < edit->path.height; level++) {
-		if (is_full(edit->path.node[level]))
+	for (level = 0; level < path->height; level++) {
+		if (is_full(path->node[level]))
 			top = level + 1;
-		else if (edit->tree->split == BTREE234_BOTTOM_UP)
+		else if (tree->split == BTREE234_BOTTOM_UP)
 			break;
 	}
 	return top;
@@ -195,7 +195,7 @@ static void insert_first(struct btree_edit *edit, struct btree_item item)
 
 static int add(struct btree_edit *edit, const struct ptree_key *key, void *value, gfp_t gfp)
 {
-	unsigned int top = insertion_top(edit);
+	unsigned int top = insertion_top(edit->tree, &edit->path);
 	struct btree_item item = { .value = value };
 	struct btree234 *tree = edit->tree;
 
@@ -291,20 +291,27 @@ int btree234_put(struct btree234 *tree, const struct ptree_key *key, void *value
 EXPORT_SYMBOL_GPL(btree234_put);
 
 /**
- * btree234_insert_cost() - bound the memory that adding a key takes
+ * btree234_insert_cost() - foresee the memory that adding a key takes
  * @tree: the tree
  * @key: a key that it could hold
  *
  * Context: Writers excluded.
- * Return: the most by which adding @key now would raise the ledger's bytes.
+ * Return: by how much adding @key, if absent, would now raise the ledger's bytes.
  */
 size_t btree234_insert_cost(const struct btree234 *tree, const struct ptree_key *key)
 {
-	const struct btree234_node *root = ptree_peek(tree->root);
+	size_t bytes = key->type == PTREE_KEY_STRING ? btree_string_bytes(key->len) : 0;
+	struct btree234_path path;
+	unsigned int level, top;
 
-	return btree_node_bytes(tree, false) +
-	       (root ? root->level + 1 : 0) * btree_node_bytes(tree, true) +
-	       (key->type == PTREE_KEY_STRING ? btree_string_bytes(key->len) : 0);
+	if (btree_find_path(tree, key, &path, &level))
+		return 0;
+
+	top = insertion_top(tree, &path);
+	for (level = 0; level < top; level++)
+		if (is_full(path.node[level]))
+			bytes += btree_node_bytes(tree, level);
+	return bytes + (top == path.height ? btree_node_bytes(tree, top) : 0);
 }
 EXPORT_SYMBOL_GPL(btree234_insert_cost);
 

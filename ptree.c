@@ -224,18 +224,19 @@ int ptree_put(struct ptree *tree, const struct ptree_key *key, void *value, void
 EXPORT_SYMBOL_GPL(ptree_put);
 
 /**
- * ptree_insert_cost() - bound the memory that adding a key takes
+ * ptree_insert_cost() - foresee the memory that adding a key takes
  * @tree: the tree
  * @key: a key that it could hold
  *
  * Context: Writers excluded.
- * Return: the most by which adding @key now would raise the ledger's bytes.
+ * Return: by how much adding @key, if absent, would now raise the ledger's bytes.
  */
 size_t ptree_insert_cost(const struct ptree *tree, const struct ptree_key *key)
 {
 	struct bitkey bits = bitkey_of(tree->key_type, key);
+	bool dummys = bitkey_differ(bits, bitkey_zero(tree->key_type), 0, BIT_NONE) == BIT_NONE;
 
-	return sizeof(struct ptree_node) + ptree_record_bytes(bits) +
+	return (dummys ? 0 : sizeof(struct ptree_node)) + ptree_record_bytes(bits) +
 	       (ptree_index_needs_table(tree, bits) ? sizeof(struct ptree_table) : 0);
 }
 EXPORT_SYMBOL_GPL(ptree_insert_cost);

@@ -30,9 +30,10 @@ static ssize_t dev_read(struct file *file, char __user *to, size_t count, loff_t
 	return ptree_dump_read(file->private_data, to, count);
 }
 
-static ssize_t dev_write(struct file *file, const char __user *from, size_t count, loff_t *pos)
+/* With plain ->write, writev() would turn an error into a short count, and be retried. */
+static ssize_t dev_write_iter(struct kiocb *iocb, struct iov_iter *from)
 {
-	return ptree_session_write(file->private_data, from, count);
+	return ptree_session_write(iocb->ki_filp->private_data, from);
 }
 
 static int dev_flush(struct file *file, fl_owner_t id)
@@ -55,7 +56,7 @@ static const struct file_operations dev_fops = {
 	.owner		= THIS_MODULE,
 	.open		= dev_open,
 	.read		= dev_read,
-	.write		= dev_write,
+	.write_iter	= dev_write_iter,
 	.flush		= dev_flush,
 	.release	= dev_release,
 };

@@ -13,7 +13,7 @@ static void add(struct history *h, int id, bool replace)
 {
 	const struct ptree_key *key = &h->scene.world->keys[id];
 	struct subject *s = h->scene.subject;
-	size_t most = s->ledger->bytes + subject_insert_cost(s, key);
+	size_t bytes = s->ledger->bytes + (h->values[id] ? 0 : subject_insert_cost(s, key));
 	void *old, *value = value_for(id, h->step);
 
 	if (replace) {
@@ -24,7 +24,7 @@ static void add(struct history *h, int id, bool replace)
 	}
 	if (replace || !h->values[id])
 		h->values[id] = value;
-	KUNIT_ASSERT_LE(h->test, s->ledger->bytes, most);
+	KUNIT_ASSERT_EQ(h->test, s->ledger->bytes, bytes);
 }
 
 static void remove(struct history *h, int id)

@@ -12,11 +12,23 @@ DEFINE_SRCU(ptree_srcu);
 static struct workqueue_struct *clear_wq;
 static DECLARE_WAIT_QUEUE_HEAD(clear_done);
 
-static unsigned long new_serial(void)
-{
-	static atomic_long_t serial;
+/* Counts the times that a name has lost its contents to a swap or to destruction. */
+static atomic_long_t epoch_now;
 
-	return atomic_long_inc_return(&serial);
+unsigned long ptree_epoch(void)
+{
+	return atomic_long_read_acquire(&epoch_now);
+}
+
+/* Return: the tree's contents, or NULL if they are not those it had at @epoch. */
+const struct ptree_contents *ptree_contents_since(const struct ptree_named *tree,
+						  unsigned long epoch)
+{
+	const struct ptree_contents *c = ptree_contents(tree);
+
+	/* Pairs with the release in install(): new contents come with their stamp. */
+	smp_rmb();
+	return READ_ONCE(tree->replaced_at) > epoch ? NULL : c;
 }
 
 static void wait_for_readers(void)
@@ -33,7 +45,6 @@ static struct ptree_contents *alloc_contents(struct ptree_named *tree)
 		return NULL;
 	c->ops = tree->settings.kind == PTREE_KIND_PATRICIA ? &ptree_patricia_ops :
 							      &ptree_btree_ops;
-	c->serial = new_serial();
 	c->ops->init(c, &tree->settings);
 	c->ops->set_lock(c, &tree->lock);
 	return c;
@@ -122,14 +133,12 @@ int ptree_named_await_clear(struct ptree_named *tree)
 }
 
 /* The statistics stay with the name. */
-static void install(struct ptree_named *tree, struct ptree_contents *c,
-		    const unsigned long *stats, unsigned long serial)
+static void install(struct ptree_named *tree, struct ptree_contents *c, const unsigned long *stats)
 {
 	unsigned int i;
 
 	for (i = 0; i < PTREE_NR_STATS; i++)
 		WRITE_ONCE(c->ledger->stats[i], stats[i]);
-	WRITE_ONCE(c->serial, serial);
 	c->ops->set_lock(c, &tree->lock);
 	rcu_assign_pointer(tree->contents, c);
 }
@@ -152,9 +161,10 @@ int ptree_named_start_clear(struct ptree_named *tree, bool destroy)
 
 	if (destroy) {
 		WRITE_ONCE(tree->destroyed, true);
+		WRITE_ONCE(tree->replaced_at, atomic_long_inc_return(&epoch_now));
 		hlist_del_rcu(&tree->hash);
 	}
-	install(tree, tree->spare, old->ledger->stats, destroy ? new_serial() : old->serial);
+	install(tree, tree->spare, old->ledger->stats);
 	ptree_uncharge(ptree_contents_bytes(old));
 	tree->spare = old;
 	WRITE_ONCE(tree->spare_in_use, true);
@@ -165,14 +175,23 @@ unlock:
 	return err;
 }
 
+static void stamp(struct ptree_named *a, struct ptree_named *b, unsigned long epoch)
+{
+	WRITE_ONCE(a->replaced_at, epoch);
+	WRITE_ONCE(b->replaced_at, epoch);
+}
+
 static void exchange(struct ptree_named *a, struct ptree_named *b)
 {
 	struct ptree_contents *of_a = ptree_contents(a), *of_b = ptree_contents(b);
 	unsigned long stats_of_b[PTREE_NR_STATS];
 
 	memcpy(stats_of_b, of_b->ledger->stats, sizeof(stats_of_b));
-	install(a, of_b, of_a->ledger->stats, new_serial());
-	install(b, of_a, stats_of_b, new_serial());
+	stamp(a, b, ULONG_MAX);
+	install(a, of_b, of_a->ledger->stats);
+	install(b, of_a, stats_of_b);
+	/* The epoch ends only now, so that no walk begins in the next with the old contents. */
+	stamp(a, b, atomic_long_inc_return(&epoch_now));
 
 	/* Or a writer of one name would change what a reader of the other is in. */
 	wait_for_readers();

@@ -43,7 +43,9 @@ void ptree_uncharge(unsigned long bytes)
 
 static bool charge(unsigned long bytes)
 {
-	if ((unsigned long)atomic_long_add_return(bytes, &live_bytes) <= READ_ONCE(ptree_max_bytes))
+	unsigned long total = atomic_long_add_return(bytes, &live_bytes);
+
+	if (!bytes || total <= READ_ONCE(ptree_max_bytes))
 		return true;
 	ptree_uncharge(bytes);
 	return false;
@@ -98,9 +100,7 @@ static long charge_store(struct ptree_contents *c, const struct ptree_key *key, 
 		return -ENOSPC;
 	if (!replace)
 		return -EEXIST;
-	most = value_bytes(len) - value_bytes(old->len);
-	if (most <= 0)
-		return 0;
+	most = max_t(long, 0, value_bytes(len) - value_bytes(old->len));
 	return charge(most) ? most : -ENOSPC;
 }
 

@@ -78,7 +78,6 @@ extern const struct ptree_ops ptree_patricia_ops, ptree_btree_ops;
 struct ptree_contents {
 	const struct ptree_ops *ops;
 	struct ptree_ledger *ledger;
-	unsigned long serial;		/* changes when a walk must not go on */
 	union {
 		struct ptree patricia;
 		struct btree234 btree;
@@ -90,6 +89,7 @@ struct ptree_named {
 	char name[PTREE_NAME_MAX + 1];
 	struct ptree_settings settings;
 	struct ptree_contents __rcu *contents;
+	unsigned long replaced_at;	/* ptree_epoch() of its last swap, or its destruction */
 	struct hlist_node hash;
 
 	struct mutex lock ____cacheline_aligned_in_smp;	/* for writers */
@@ -144,6 +144,9 @@ int ptree_contents_init(void);
 void ptree_contents_exit(void);
 struct ptree_named *ptree_named_alloc(const char *name, const struct ptree_settings *settings);
 void ptree_named_put(struct ptree_named *tree);
+unsigned long ptree_epoch(void);
+const struct ptree_contents *ptree_contents_since(const struct ptree_named *tree,
+						  unsigned long epoch);
 int ptree_named_lock(struct ptree_named *tree);
 int ptree_named_start_clear(struct ptree_named *tree, bool destroy);
 int ptree_named_await_clear(struct ptree_named *tree);

@@ -35,7 +35,7 @@ static int store(struct ptree_named *tree, struct ptree_line *line, bool replace
 				  ptree_show_key(line->why, &key));
 	if (err == -ENOSPC)
 		return ptree_fail(line->why, err,
-				  "the trees take %lu bytes and could grow past max_bytes, %lu",
+				  "the trees take %lu bytes and would grow past max_bytes, %lu",
 				  ptree_live_bytes(), READ_ONCE(ptree_max_bytes));
 	return err;
 }

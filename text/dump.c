@@ -67,7 +67,8 @@ ssize_t ptree_dump_read(struct ptree_dump *dump, char __user *to, size_t count)
 struct listing {
 	struct ptree_dump dump;
 	struct ptree_named *tree;	/* a reference; NULL before a save's first */
-	unsigned long serial;		/* of the contents that the walk began in, or 0 */
+	unsigned long epoch;		/* at the first read */
+	bool begun;
 	struct ptree_pager pager;
 };
 
@@ -79,16 +80,20 @@ static void release_listing(struct ptree_dump *dump)
 		ptree_named_put(listing->tree);
 }
 
+static void begin(struct listing *listing)
+{
+	if (!listing->begun)
+		listing->epoch = ptree_epoch();
+	listing->begun = true;
+}
+
+/* A save fails even for a swap of a tree yet to come, whose contents it may have listed. */
 static int list_more(struct listing *listing)
 {
-	int err = -ESTALE, idx = srcu_read_lock(&ptree_srcu);
-	const struct ptree_contents *c = ptree_contents(listing->tree);
-	unsigned long serial = READ_ONCE(c->serial);
+	int err, idx = srcu_read_lock(&ptree_srcu);
+	const struct ptree_contents *c = ptree_contents_since(listing->tree, listing->epoch);
 
-	if (!listing->serial)
-		listing->serial = serial;
-	if (listing->serial == serial)
-		err = ptree_pager_step(&listing->pager, c, &listing->dump.queue);
+	err = c ? ptree_pager_step(&listing->pager, c, &listing->dump.queue) : -ESTALE;
 	srcu_read_unlock(&ptree_srcu, idx);
 	return err;
 }
@@ -97,6 +102,7 @@ static int fill_entries(struct ptree_dump *dump)
 {
 	struct listing *listing = container_of(dump, struct listing, dump);
 
+	begin(listing);
 	return listing->pager.left ? list_more(listing) : DUMP_END;
 }
 
@@ -126,7 +132,6 @@ static int save_next_tree(struct listing *listing)
 
 	release_listing(&listing->dump);
 	listing->tree = next;
-	listing->serial = 0;
 	ptree_pager_start(&listing->pager);
 	listing->pager.put_into = next->name;
 
@@ -141,6 +146,7 @@ static int fill_save(struct ptree_dump *dump)
 	struct listing *listing = container_of(dump, struct listing, dump);
 	int ret;
 
+	begin(listing);
 	if (listing->pager.left)
 		return list_more(listing);
 	ret = save_next_tree(listing);

@@ -2,7 +2,7 @@
 /* Cutting writes into lines, and deciding what becomes of a line that was cut. */
 #include <linux/pid.h>
 #include <linux/slab.h>
-#include <linux/uaccess.h>
+#include <linux/uio.h>
 
 #include "command.h"
 #include "print.h"
@@ -172,9 +172,9 @@ static void start_write(struct ptree_session *session)
 	}
 }
 
-ssize_t ptree_session_write(struct ptree_session *session, const char __user *from, size_t count)
+ssize_t ptree_session_write(struct ptree_session *session, struct iov_iter *from)
 {
-	size_t done, n;
+	size_t done, n, count = iov_iter_count(from);
 	int err = 0;
 
 	if (mutex_lock_killable(&session->lock))
@@ -183,7 +183,7 @@ ssize_t ptree_session_write(struct ptree_session *session, const char __user *fr
 	start_write(session);
 	for (done = 0; !err && !session->context.lost && done < count; done += n) {
 		n = min(count - done, sizeof(session->chunk));
-		err = copy_from_user(session->chunk, from + done, n) ? -EFAULT : ptree_yield();
+		err = copy_from_iter_full(session->chunk, n, from) ? ptree_yield() : -EFAULT;
 		if (err)
 			fail(session, err);
 		else

@@ -5,10 +5,11 @@
 
 #include <linux/types.h>
 
+struct iov_iter;
 struct ptree_session;
 
 struct ptree_session *ptree_session_open(bool readable);
-ssize_t ptree_session_write(struct ptree_session *session, const char __user *from, size_t count);
+ssize_t ptree_session_write(struct ptree_session *session, struct iov_iter *from);
 ssize_t ptree_session_read(struct ptree_session *session, char __user *to, size_t count);
 void ptree_session_flush(struct ptree_session *session);
 void ptree_session_close(struct ptree_session *session);

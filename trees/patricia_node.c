@@ -45,13 +45,18 @@ struct ptree_record *ptree_record_alloc(struct bitkey key, void *value, gfp_t gf
 
 struct ptree_key ptree_record_key(enum ptree_key_type type, const struct ptree_record *record)
 {
+	struct ptree_key key;
+
 	if (type == PTREE_KEY_U64)
 		return ptree_key_u64(record->num);
 	if (type == PTREE_KEY_STRING)
 		return ptree_key_string(record->bytes, record->bits / 8);
-	if (record->ipv6)
-		return ptree_key_ipv6((const struct in6_addr *)record->bytes, record->bits);
-	return ptree_key_ipv4(get_unaligned((const __be32 *)record->bytes), record->bits);
+
+	key = ptree_key_ipv4(get_unaligned((const __be32 *)record->bytes), record->bits);
+	key.ipv6 = record->ipv6;
+	if (key.ipv6)
+		memcpy(key.addr, record->bytes, sizeof(key.addr));
+	return key;
 }
 
 struct ptree_node *ptree_node_alloc(gfp_t gfp)

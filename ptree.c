@@ -42,6 +42,7 @@
  * which is why no reader trusts a record without looking at its key.
  */
 #include <linux/export.h>
+#include <linux/prefetch.h>
 #include <linux/slab.h>
 
 #include "trees/patricia_index.h"
@@ -49,7 +50,7 @@
 
 /* How a search ended: @last's upward link led to @holder. */
 struct search {
-	struct ptree_node *parent;	/* of @last */
+	struct ptree_node *parent;	/* of @last, unless the search began there */
 	struct ptree_node *last;
 	struct ptree_node *holder;
 };
@@ -61,6 +62,8 @@ static struct search search(struct ptree_node *from, struct bitkey key)
 	while (!is_upward(s.last, s.holder)) {
 		s.parent = s.last;
 		s.last = s.holder;
+		/* The search mostly ends at the record of a node that it has passed. */
+		prefetch(ptree_peek(s.last->record));
 		s.holder = child_for(s.last, key);
 	}
 	return s;
@@ -89,9 +92,11 @@ static void relink(struct ptree_node *node, struct bitkey key, struct ptree_node
  *	              / \
  *	             X   ^N
  */
-static void link_node(struct ptree *tree, struct ptree_node *node, struct bitkey key)
+static void link_node(const struct ptree_route *route, struct ptree_node *node)
 {
-	struct ptree_node *parent = &tree->dummy, *displaced = child_for(parent, key);
+	struct ptree_node *parent = ptree_route_above(route, node->bit);
+	struct bitkey key = route->key;
+	struct ptree_node *displaced = child_for(parent, key);
 	bool side = bitkey_test(key, node->bit);
 
 	while (!is_upward(parent, displaced) && displaced->bit < node->bit) {
@@ -120,16 +125,17 @@ static size_t account(struct ptree *tree, struct bitkey key, const struct ptree_
 }
 
 /* Adds an absent key with check bit @bit, or with BIT_NONE the dummy's key (4). */
-static int add(struct ptree *tree, struct bitkey key, int bit, void *value, gfp_t gfp)
+static int add(struct ptree *tree, const struct ptree_route *route, int bit, void *value,
+	       gfp_t gfp)
 {
 	struct ptree_node *node = &tree->dummy;
 	struct ptree_table *table = NULL;
 	struct ptree_record *record;
 
-	record = ptree_record_alloc(key, value, gfp);
+	record = ptree_record_alloc(route->key, value, gfp);
 	if (!record)
 		return -ENOMEM;
-	if (ptree_index_needs_table(tree, key)) {
+	if (ptree_route_needs_table(route)) {
 		table = kmem_cache_zalloc(ptree_table_cache, gfp);
 		if (!table)
 			goto no_memory;
@@ -143,11 +149,11 @@ static int add(struct ptree *tree, struct bitkey key, int bit, void *value, gfp_
 			goto no_memory;
 		node->bit = bit;
 		RCU_INIT_POINTER(node->record, record);
-		link_node(tree, node, key);
+		link_node(route, node);
 		trace_ptree_insert(tree, node);
 	}
-	account(tree, key, node, 1);
-	ptree_index_add(tree, record, node, table);
+	account(tree, route->key, node, 1);
+	ptree_index_add(tree, route, record, node, table);
 	return 0;
 
 no_memory:
@@ -163,18 +169,18 @@ static int store(struct ptree *tree, const struct ptree_key *key, void *value, v
 	int bit, err = value ? ptree_key_error(tree->key_type, key) : -EINVAL;
 	struct ptree_record *record;
 	struct ptree_node *holder;
-	struct bitkey bits;
+	struct ptree_route route;
 
 	ptree_assert_writer(&tree->ledger);
 	if (err)
 		return err;
 
-	bits = bitkey_of(tree->key_type, key);
-	holder = search(&tree->dummy, bits).holder;
+	ptree_route_find(&route, tree, bitkey_of(tree->key_type, key));
+	holder = search(ptree_route_above(&route, BIT_NONE), route.key).holder;
 	record = ptree_peek(holder->record);
-	bit = bitkey_differ(bits, key_of(tree, holder), 0, BIT_NONE);
+	bit = bitkey_differ(route.key, key_of(tree, holder), 0, BIT_NONE);
 	if (bit != BIT_NONE || !record)
-		return add(tree, bits, bit, value, gfp);
+		return add(tree, &route, bit, value, gfp);
 	if (!old)
 		return -EEXIST;
 
@@ -235,9 +241,11 @@ size_t ptree_insert_cost(const struct ptree *tree, const struct ptree_key *key)
 {
 	struct bitkey bits = bitkey_of(tree->key_type, key);
 	bool dummys = bitkey_differ(bits, bitkey_zero(tree->key_type), 0, BIT_NONE) == BIT_NONE;
+	struct ptree_route route;
 
+	ptree_route_find(&route, tree, bits);
 	return (dummys ? 0 : sizeof(struct ptree_node)) + ptree_record_bytes(bits) +
-	       (ptree_index_needs_table(tree, bits) ? sizeof(struct ptree_table) : 0);
+	       (ptree_route_needs_table(&route) ? sizeof(struct ptree_table) : 0);
 }
 EXPORT_SYMBOL_GPL(ptree_insert_cost);
 
@@ -347,6 +355,7 @@ void *ptree_delete(struct ptree *tree, const struct ptree_key *key)
 	struct bitkey bits = bitkey_of(tree->key_type, key);
 	struct ptree_node *gone = &tree->dummy;
 	struct ptree_record *record;
+	struct ptree_route route;
 	struct search s;
 	size_t bytes;
 	void *value;
@@ -355,7 +364,10 @@ void *ptree_delete(struct ptree *tree, const struct ptree_key *key)
 	if (ptree_key_error(tree->key_type, key))
 		return NULL;
 
-	s = search(&tree->dummy, bits);
+	ptree_route_find(&route, tree, bits);
+	s = search(ptree_route_above(&route, BIT_NONE), bits);
+	if (!s.parent)
+		s = search(ptree_route_above(&route, s.last->bit), bits);
 	record = ptree_peek(s.holder->record);
 	if (!record || !bitkey_equal(bits, record_key(tree->key_type, record)))
 		return NULL;
@@ -366,7 +378,7 @@ void *ptree_delete(struct ptree *tree, const struct ptree_key *key)
 		unlink_node(tree, bits, &s);
 		gone = s.last;
 	}
-	ptree_index_remove(tree, record, gone);
+	ptree_index_remove(tree, &route, record, gone);
 	bytes = account(tree, bits, gone, -1);
 	value = ptree_peek(record->value);
 	ptree_retire_pair(&record->retired, gone == &tree->dummy ? NULL : gone, bytes);

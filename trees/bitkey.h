@@ -80,10 +80,10 @@ static __always_inline u8 bitkey_byte(struct bitkey key, unsigned int i)
 	return key.type == PTREE_KEY_U64 ? key.num >> (56 - 8 * i) : key.bytes[i];
 }
 
-/* The first bit in which keys that share their first @bytes can differ. */
-static inline int bit_after_bytes(enum ptree_key_type type, unsigned int bytes)
+/* The first bit in which keys that share their own first @bits can differ. */
+static inline int bit_after(enum ptree_key_type type, unsigned int bits)
 {
-	return type == PTREE_KEY_U64 ? 8 * bytes : 16 * bytes + 1;
+	return type == PTREE_KEY_U64 ? bits : 2 * bits + 1;
 }
 
 /* Whether the first @bits of two addresses are equal. */

@@ -110,11 +110,11 @@ static __always_inline struct ptree_key node_key(const struct btree234_node *nod
 	return ptree_key_string(node_strings(node)[i]->bytes, node_strings(node)[i]->len);
 }
 
-/* Asks at once for the lines of keys and of children (a leaf's values). */
+/* Asks at once for the lines of keys and children, or for all of a leaf's. */
 static __always_inline void prefetch_node(const struct btree234_node *node, struct btree_form form)
 {
 	size_t at, end = sizeof(*node) + (form.room + form.strings) * sizeof(u64) +
-			 form.room * sizeof(void *);
+			 form.room * (1 + form.strings) * sizeof(void *);
 
 #pragma GCC unroll 8
 	for (at = 0; at < end; at += L1_CACHE_BYTES)

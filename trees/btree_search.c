@@ -15,12 +15,28 @@
 		fn(make_form(__max, strings), __VA_ARGS__);				\
 })
 
+/* Compares bytes @from up to @to, which is at least 8, a word at a time. */
+static __always_inline int compare_bytes(const u8 *a, const u8 *b, unsigned int from,
+					 unsigned int to)
+{
+	u64 x, y;
+
+	/* The last word overlaps bytes that are known to be equal. */
+	do {
+		from = min(from + 8, to);
+		x = get_unaligned_be64(a + from - 8);
+		y = get_unaligned_be64(b + from - 8);
+	} while (x == y && from < to);
+	return (x > y) - (x < y);
+}
+
 /* compare_shared() past the head, where only a string itself has the bytes. */
 int btree_compare_shared(const struct btree234_node *node, const struct btree_probe *probe)
 {
-	unsigned int len = min_t(unsigned int, probe->len, node->skip);
+	unsigned int len = clamp_t(unsigned int, probe->len, 8, node->skip);
 
-	return memcmp(probe->bytes, node_strings(node)[0]->bytes, len) ?: -(len < node->skip);
+	return compare_bytes(probe->bytes, node_strings(node)[0]->bytes, 8, len) ?:
+	       -(probe->len < node->skip);
 }
 
 /* Goes on through the keys that have the same slice as the one at @slot. */
@@ -33,7 +49,7 @@ bool btree_break_tie(const struct btree234_node *node, const struct btree_probe 
 	for (; *slot < node->count && node->keys[*slot] == slice; ++*slot) {
 		const struct btree_string *string = node_strings(node)[*slot];
 		unsigned int len = min_t(unsigned int, probe->len, string->len);
-		int order = memcmp(probe->bytes + known, string->bytes + known, len - known) ?:
+		int order = compare_bytes(probe->bytes, string->bytes, known, len) ?:
 			    (int)probe->len - string->len;
 
 		if (order <= 0)

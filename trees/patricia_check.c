@@ -18,7 +18,7 @@ static int bit_limit(enum ptree_key_type type)
 {
 	if (type == PTREE_KEY_U64)
 		return 64;
-	return bit_after_bytes(type, type == PTREE_KEY_IP ? 16 : PTREE_KEY_MAX);
+	return bit_after(type, type == PTREE_KEY_IP ? 128 : 8 * PTREE_KEY_MAX);
 }
 
 static int start_traversal(struct traversal *t, const struct ptree *tree)

@@ -6,13 +6,14 @@
  * where the search for keys that begin with those bytes would have got to, and
  * which stored prefix, of those that end within the byte, covers them best.  A
  * slot with many keys gets a table on the next byte.  The index changes no
- * node, and writers and walks do without it.
+ * node, and walks do without it.
  *
  * The writer changes the tree, then the slots, and only then retires anything.
  * A reader that takes a node from a slot is thus in the position of one that
  * came down from the root and paused there, which the tree allows for.  Each
  * slot goes from one right answer to the next in a single store.
  */
+#include <linux/prefetch.h>
 #include <linux/slab.h>
 
 #include "patricia_index.h"
@@ -23,12 +24,6 @@
 
 /* A table goes at half of that, so that no one key makes it come and go. */
 #define TABLE_KEYS_MIN	(SLOT_KEYS / 2)
-
-/* The tables that a key passes, the top one first. */
-struct route {
-	struct ptree_table *table[INDEX_LEVELS];
-	unsigned int levels;
-};
 
 static struct ptree_slot *slot_for(struct ptree_table *table, struct bitkey key,
 				   unsigned int level)
@@ -43,23 +38,66 @@ static struct ptree_table *table_under(const struct ptree_slot *slot)
 	return start_kind(start) == START_TABLE ? start_target(start) : NULL;
 }
 
-static void find_route(const struct ptree *tree, struct bitkey key, struct route *route)
+static unsigned int *entries_of(struct ptree_table *table, const struct ptree_slot *slot)
+{
+	return &table->slot_entries[slot - table->slots];
+}
+
+static struct ptree_span *group_for(struct ptree_table *table, struct bitkey key,
+				    unsigned int level)
+{
+	if (key.bits < 8 * level + 4)
+		return NULL;
+	return &table->groups[bitkey_byte(key, level) / INDEX_GROUP];
+}
+
+void ptree_route_find(struct ptree_route *route, const struct ptree *tree, struct bitkey key)
 {
 	struct ptree_table *table = ptree_peek(tree->index[key.ipv6]);
+	struct ptree_slot *slot = NULL;
 	unsigned int level;
 
 	for (level = 0; table; level++) {
 		route->table[level] = table;
-		table = reaches_slot(key, level) ? table_under(slot_for(table, key, level)) : NULL;
+		slot = reaches_slot(key, level) ? slot_for(table, key, level) : NULL;
+		prefetch(table);
+		prefetch(group_for(table, key, level));
+		if (slot)
+			prefetch(entries_of(table, slot));
+		table = slot ? table_under(slot) : NULL;
 	}
+	route->tree = tree;
+	route->key = key;
 	route->levels = level;
+	route->slot = slot;
 }
 
-/* What a slot must hold for the keys that share @key's first @bytes.  One is stored. */
-static void *find_start(const struct ptree *tree, struct bitkey key, unsigned int bytes)
+static struct ptree_node *node_before(const void *start, int bit)
 {
-	const struct ptree_node *node = &tree->dummy, *next = child_for(node, key);
-	int bit = bit_after_bytes(key.type, bytes);
+	struct ptree_node *node = start_target(start);
+
+	return start_kind(start) == START_NODE && node->bit < bit ? node : NULL;
+}
+
+/* A late node on the key's path whose check bit is before @bit, or else the dummy. */
+struct ptree_node *ptree_route_above(const struct ptree_route *route, int bit)
+{
+	struct ptree_node *node = route->slot ? node_before(ptree_peek(route->slot->start), bit) : NULL;
+	unsigned int level = route->levels;
+
+	while (!node && level--) {
+		const struct ptree_span *group = group_for(route->table[level], route->key, level);
+
+		node = node_before(group ? group->start : NULL, bit) ?:
+		       node_before(route->table[level]->whole.start, bit);
+	}
+	return node ?: (struct ptree_node *)&route->tree->dummy;
+}
+
+/* The start for the keys that share @key's bits before @bit, of which one is stored. */
+static void *descend_to_start(const struct ptree_node *node, struct bitkey key, int bit)
+{
+	const struct ptree_node *next = child_for(node, key);
 
 	while (!is_upward(node, next)) {
 		if (next->bit >= bit)
@@ -70,19 +108,53 @@ static void *find_start(const struct ptree *tree, struct bitkey key, unsigned in
 	return make_start(ptree_peek(next->record), START_RECORD);
 }
 
-/* @key came to its slot or left it, and the node @changed with it. */
-static void update_start(const struct ptree *tree, struct ptree_table *table, unsigned int level,
-			 struct bitkey key, const struct ptree_node *changed, int sign)
+/* Relies only on the starts for fewer @bits, so those are brought up to date first. */
+static void *find_start(const struct ptree_route *route, struct bitkey key, unsigned int bits)
 {
-	unsigned int *entries = &table->slot_entries[bitkey_byte(key, level)];
+	int bit = bit_after(key.type, bits);
+
+	return descend_to_start(ptree_route_above(route, bit), key, bit);
+}
+
+static void update_span(const struct ptree_route *route, struct ptree_span *span, struct bitkey key,
+			unsigned int bits, const struct ptree_node *changed, int sign)
+{
+	span->entries += sign;
+	if (!node_before(span->start, changed->bit))
+		span->start = span->entries ? find_start(route, key, bits) : NULL;
+}
+
+/* @key came to the table or left it, and the node @changed with it. */
+static void update_spans(const struct ptree_route *route, struct ptree_table *table,
+			 unsigned int level, struct bitkey key, const struct ptree_node *changed,
+			 int sign)
+{
+	struct ptree_span *group = group_for(table, key, level);
+
+	update_span(route, &table->whole, key, 8 * level, changed, sign);
+	if (group)
+		update_span(route, group, key, 8 * level + 4, changed, sign);
+}
+
+static void update_route(const struct ptree_route *route, const struct ptree_node *changed, int sign)
+{
+	unsigned int level;
+
+	for (level = 0; level < route->levels; level++)
+		update_spans(route, route->table[level], level, route->key, changed, sign);
+}
+
+/* Updates @key's slot in a table on @route, or about to be added to its end. */
+static void update_start(const struct ptree_route *route, struct ptree_table *table,
+			 unsigned int level, struct bitkey key, const struct ptree_node *changed,
+			 int sign)
+{
 	struct ptree_slot *slot = slot_for(table, key, level);
-	void *start = ptree_peek(slot->start);
-	const struct ptree_node *top = start_target(start);
+	unsigned int *entries = entries_of(table, slot);
 
 	*entries += sign;
-	if (start_kind(start) == START_NODE && top->bit < changed->bit)
-		return;
-	ptree_publish(slot->start, *entries ? find_start(tree, key, level + 1) : NULL);
+	if (!node_before(ptree_peek(slot->start), changed->bit))
+		ptree_publish(slot->start, *entries ? find_start(route, key, 8 * level + 8) : NULL);
 }
 
 /* The slots covered by a @key that ends within the byte at @level. */
@@ -95,15 +167,16 @@ static struct ptree_slot *covered_slots(struct ptree_table *table, unsigned int 
 	return bits ? slot_for(table, key, level) : table->slots;
 }
 
-static void add_to_table(const struct ptree *tree, struct ptree_table *table, unsigned int level,
-			 struct ptree_record *record, const struct ptree_node *added)
+static void add_to_table(const struct ptree_route *route, struct ptree_table *table,
+			 unsigned int level, struct ptree_record *record,
+			 const struct ptree_node *added)
 {
-	struct bitkey key = record_key(tree->key_type, record);
+	struct bitkey key = record_key(route->key.type, record);
 	struct ptree_slot *slot;
 	unsigned int count;
 
 	if (reaches_slot(key, level)) {
-		update_start(tree, table, level, key, added, 1);
+		update_start(route, table, level, key, added, 1);
 		return;
 	}
 	for (slot = covered_slots(table, level, key, &count); count--; slot++) {
@@ -114,128 +187,116 @@ static void add_to_table(const struct ptree *tree, struct ptree_table *table, un
 	}
 }
 
-static void remove_from_table(const struct ptree *tree, struct ptree_table *table,
-			      unsigned int level, struct ptree_record *record,
-			      const struct ptree_node *removed)
+static void remove_from_last_table(const struct ptree_route *route, struct ptree_record *record,
+				   const struct ptree_node *removed)
 {
-	struct bitkey key = record_key(tree->key_type, record);
+	unsigned int count, level = route->levels - 1;
+	struct ptree_table *table = route->table[level];
 	struct ptree_record *heir;
 	struct ptree_slot *slot;
-	unsigned int count;
 
-	if (reaches_slot(key, level)) {
-		update_start(tree, table, level, key, removed, -1);
+	if (route->slot) {
+		update_start(route, table, level, route->key, removed, -1);
 		return;
 	}
-	heir = ptree_match_unindexed(tree, key);
+	heir = ptree_match_unindexed(route->tree, route->key);
 	if (heir && heir->bits < 8 * level)
 		heir = NULL;
-	for (slot = covered_slots(table, level, key, &count); count--; slot++)
+	for (slot = covered_slots(table, level, route->key, &count); count--; slot++)
 		if (ptree_peek(slot->shorter) == record)
 			ptree_publish(slot->shorter, heir);
 }
 
-/* Enters every key that shares @record's family and first @level bytes. */
-static void fill_table(const struct ptree *tree, struct ptree_table *table, unsigned int level,
+/* Enters every key that takes the same route as @record's, in a table for its end. */
+static void fill_table(const struct ptree_route *route, struct ptree_table *table,
 		       const struct ptree_record *record)
 {
-	struct bitkey member = record_key(tree->key_type, record);
-	struct ptree_key from = ptree_record_key(tree->key_type, record);
-	int shared = bit_after_bytes(tree->key_type, level);
+	struct ptree_key from = ptree_record_key(route->key.type, record);
+	int shared = bit_after(from.type, 8 * route->levels);
 	struct ptree_cursor cursor;
 	struct ptree_record *next;
 
 	if (from.type == PTREE_KEY_U64)
 		from.num &= ~(U64_MAX >> shared);
 	else
-		from.len = from.type == PTREE_KEY_IP ? 8 * level : level;
+		from.len = from.type == PTREE_KEY_IP ? 8 * route->levels : route->levels;
 
 	rcu_read_lock();
-	ptree_cursor_init(&cursor, tree, &(struct ptree_range){ .from = &from });
+	ptree_cursor_init(&cursor, route->tree, &(struct ptree_range){ .from = &from });
 	while ((next = ptree_cursor_step(&cursor)) &&
-	       bitkey_differ(member, record_key(tree->key_type, next), 0, shared) >= shared) {
-		table->entries++;
-		add_to_table(tree, table, level, next, &tree->dummy);
+	       bitkey_differ(route->key, record_key(from.type, next), 0, shared) >= shared) {
+		update_spans(route, table, route->levels, record_key(from.type, next),
+			     &route->tree->dummy, 1);
+		add_to_table(route, table, route->levels, next, &route->tree->dummy);
 	}
 	rcu_read_unlock();
 }
 
-/* Makes @start the way to the keys that share @key's first @level bytes. */
-static void set_start(struct ptree *tree, const struct route *route, unsigned int level,
-		      struct bitkey key, void *start)
+/* Makes @start the way to the keys that share the route's first @level bytes. */
+static void set_start(struct ptree *tree, const struct ptree_route *route, unsigned int level,
+		      void *start)
 {
+	struct ptree_table *table = start_kind(start) == START_TABLE ? start_target(start) : NULL;
+
 	if (level)
-		ptree_publish(slot_for(route->table[level - 1], key, level - 1)->start, start);
-	else if (start_kind(start) == START_TABLE)
-		ptree_publish(tree->index[key.ipv6], (struct ptree_table *)start_target(start));
+		ptree_publish(slot_for(route->table[level - 1], route->key, level - 1)->start, start);
 	else
-		ptree_publish(tree->index[key.ipv6], NULL);
+		ptree_publish(tree->index[route->key.ipv6], table);
 }
 
-/* Whether adding @key, which is absent, must bring ptree_index_add() a table. */
-bool ptree_index_needs_table(const struct ptree *tree, struct bitkey key)
+/* Whether adding the key, which is absent, must bring ptree_index_add() a table. */
+bool ptree_route_needs_table(const struct ptree_route *route)
 {
-	struct route route;
-	unsigned int level;
-
-	find_route(tree, key, &route);
-	if (!route.levels)
-		return tree->family_entries[key.ipv6] + 1 >= TREE_KEYS;
-	level = route.levels - 1;
-	return route.levels < INDEX_LEVELS && reaches_slot(key, level) &&
-	       route.table[level]->slot_entries[bitkey_byte(key, level)] + 1 >= SLOT_KEYS;
+	if (!route->levels)
+		return route->tree->family_entries[route->key.ipv6] + 1 >= TREE_KEYS;
+	return route->slot && route->levels < INDEX_LEVELS &&
+	       *entries_of(route->table[route->levels - 1], route->slot) + 1 >= SLOT_KEYS;
 }
 
 /* @record is in the tree now, with the node @added.  @spare is a zeroed table, or NULL. */
-void ptree_index_add(struct ptree *tree, struct ptree_record *record,
-		     const struct ptree_node *added, struct ptree_table *spare)
+void ptree_index_add(struct ptree *tree, const struct ptree_route *route,
+		     struct ptree_record *record, const struct ptree_node *added,
+		     struct ptree_table *spare)
 {
-	struct bitkey key = record_key(tree->key_type, record);
-	struct route route;
-	unsigned int level;
+	unsigned int levels = route->levels;
 
-	find_route(tree, key, &route);
-	for (level = 0; level < route.levels; level++)
-		route.table[level]->entries++;
+	update_route(route, added, 1);
+	if (levels)
+		add_to_table(route, route->table[levels - 1], levels - 1, record, added);
+	if (!spare)
+		return;
 
-	if (spare) {
-		fill_table(tree, spare, level, record);
-		set_start(tree, &route, level, key, make_start(spare, START_TABLE));
-		ledger_add(&tree->ledger.bytes, sizeof(*spare));
-	} else if (level) {
-		add_to_table(tree, route.table[level - 1], level - 1, record, added);
-	}
+	fill_table(route, spare, record);
+	set_start(tree, route, levels, make_start(spare, START_TABLE));
+	ledger_add(&tree->ledger.bytes, sizeof(*spare));
 }
 
-static void drop_table(struct ptree *tree, const struct route *route, unsigned int level,
-		       struct bitkey key)
+static void drop_table(struct ptree *tree, const struct ptree_route *route, unsigned int level)
 {
-	struct ptree_table *table = route->table[level];
+	struct ptree_table *above, *table = route->table[level];
 
-	if (level)
-		route->table[level - 1]->slot_entries[bitkey_byte(key, level - 1)] = table->entries;
-	set_start(tree, route, level, key, find_start(tree, key, level));
+	if (level) {
+		above = route->table[level - 1];
+		*entries_of(above, slot_for(above, route->key, level - 1)) = table->whole.entries;
+	}
+	set_start(tree, route, level, table->whole.start);
 	ledger_add(&tree->ledger.bytes, -sizeof(*table));
 	ptree_retire(&table->retired, &table->retired, sizeof(*table));
 }
 
 /* @record has left the tree, with the node @removed. */
-void ptree_index_remove(struct ptree *tree, struct ptree_record *record,
-			const struct ptree_node *removed)
+void ptree_index_remove(struct ptree *tree, const struct ptree_route *route,
+			struct ptree_record *record, const struct ptree_node *removed)
 {
-	struct bitkey key = record_key(tree->key_type, record);
-	struct route route;
-	unsigned int level;
+	unsigned int level = route->levels;
 
-	find_route(tree, key, &route);
-	level = route.levels;
+	update_route(route, removed, -1);
 	if (level)
-		remove_from_table(tree, route.table[level - 1], level - 1, record, removed);
+		remove_from_last_table(route, record, removed);
 
 	/* Deepest first: a table has no fewer entries than one under it, so none is orphaned. */
-	while (level--)
-		if (--route.table[level]->entries <= TABLE_KEYS_MIN)
-			drop_table(tree, &route, level, key);
+	while (level-- && route->table[level]->whole.entries <= TABLE_KEYS_MIN)
+		drop_table(tree, route, level);
 }
 
 /* Recurses at most INDEX_LEVELS deep. */
@@ -251,15 +312,25 @@ void ptree_index_free(struct ptree_table *table)
 	cond_resched();
 }
 
+static bool start_is_right(const struct ptree *tree, const void *start, struct bitkey key,
+			   unsigned int bits)
+{
+	return !start || start == descend_to_start(&tree->dummy, key, bit_after(key.type, bits));
+}
+
 /* The slot that @key, of whole bytes, leads to must agree with the tree. */
 static int check_slot(const struct ptree *tree, const struct ptree_table *table,
 		      unsigned int level, struct bitkey key, struct ptree_report *report)
 {
-	const struct ptree_slot *slot = &table->slots[bitkey_byte(key, level)];
+	unsigned int byte = bitkey_byte(key, level);
+	const struct ptree_slot *slot = &table->slots[byte];
 	const void *start = ptree_peek(slot->start);
 	struct ptree_record *best = NULL;
 
-	if (start && start_kind(start) != START_TABLE && start != find_start(tree, key, level + 1))
+	if (start_kind(start) == START_TABLE)
+		start = table_under(slot)->whole.start;
+	if (!start_is_right(tree, start, key, 8 * level + 8) ||
+	    !start_is_right(tree, table->groups[byte / INDEX_GROUP].start, key, 8 * level + 4))
 		return ptree_broken(report, "an index slot leads to the wrong place");
 
 	if (key.type != PTREE_KEY_U64) {
@@ -305,7 +376,7 @@ static int check_table(struct index_check *check, const struct ptree_table *tabl
 
 	if (!table)
 		return 0;
-	if (level == INDEX_LEVELS || table->entries <= TABLE_KEYS_MIN)
+	if (level == INDEX_LEVELS || table->whole.entries <= TABLE_KEYS_MIN)
 		return ptree_broken(check->report, "an index table is too deep or too empty");
 
 	check->tables++;

@@ -7,6 +7,7 @@
 
 #define INDEX_LEVELS	8
 #define INDEX_SLOTS	256
+#define INDEX_GROUP	16	/* the slots that share half of their byte */
 
 /* The low bits of a slot's @start say what it points to. */
 enum start_kind {
@@ -22,9 +23,19 @@ struct ptree_slot {
 	struct ptree_record __rcu *shorter;	/* the best prefix that ends within this byte */
 };
 
+/*
+ * For the writer alone, who must start above a new node's place, and so often
+ * above the slots: the start and number of all the keys in several slots.
+ */
+struct ptree_span {
+	void *start;
+	unsigned long entries;
+};
+
 struct ptree_table {
 	struct llist_node retired;
-	unsigned long entries;
+	struct ptree_span whole;
+	struct ptree_span groups[INDEX_SLOTS / INDEX_GROUP] __aligned(16);
 	struct ptree_slot slots[INDEX_SLOTS];
 	unsigned int slot_entries[INDEX_SLOTS];	/* of the slots that have no table */
 } ____cacheline_aligned;
@@ -50,11 +61,23 @@ static __always_inline bool reaches_slot(struct bitkey key, unsigned int level)
 	return key.type == PTREE_KEY_U64 || key.bits >= 8 * (level + 1);
 }
 
-bool ptree_index_needs_table(const struct ptree *tree, struct bitkey key);
-void ptree_index_add(struct ptree *tree, struct ptree_record *record,
-		     const struct ptree_node *added, struct ptree_table *spare);
-void ptree_index_remove(struct ptree *tree, struct ptree_record *record,
-			const struct ptree_node *removed);
+/* For the writer: the tables that a key passes, the top one first. */
+struct ptree_route {
+	const struct ptree *tree;
+	struct bitkey key;
+	struct ptree_table *table[INDEX_LEVELS];
+	unsigned int levels;
+	struct ptree_slot *slot;	/* in the last table; NULL if the key ends before that */
+};
+
+void ptree_route_find(struct ptree_route *route, const struct ptree *tree, struct bitkey key);
+struct ptree_node *ptree_route_above(const struct ptree_route *route, int bit);
+bool ptree_route_needs_table(const struct ptree_route *route);
+void ptree_index_add(struct ptree *tree, const struct ptree_route *route,
+		     struct ptree_record *record, const struct ptree_node *added,
+		     struct ptree_table *spare);
+void ptree_index_remove(struct ptree *tree, const struct ptree_route *route,
+			struct ptree_record *record, const struct ptree_node *removed);
 void ptree_index_free(struct ptree_table *table);
 int ptree_index_check(const struct ptree *tree, size_t *bytes, struct ptree_report *report);
 

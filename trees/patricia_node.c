@@ -24,8 +24,12 @@ size_t ptree_record_bytes(struct bitkey key)
 
 struct ptree_record *ptree_record_alloc(struct bitkey key, void *value, gfp_t gfp)
 {
-	struct ptree_record *record = kmalloc(ptree_record_bytes(key), gfp);
+	size_t bytes = ptree_record_bytes(key);
+	struct ptree_record *record;
 
+	/* From the nodes' cache if it fits: it then tends to share a line with its first node. */
+	record = bytes == sizeof(struct ptree_node) ? kmem_cache_alloc(node_cache, gfp) :
+						      kmalloc(bytes, gfp);
 	if (!record)
 		return NULL;
 

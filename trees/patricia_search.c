@@ -18,6 +18,7 @@ struct search {
 	const struct ptree_slot *slot;	/* to read next, while in the index */
 	const struct ptree_node *node;	/* to read next, while in the tree */
 	int bit;			/* of the node that led to @node */
+	unsigned int level;		/* of @slot's table */
 	struct ptree_record *untested;	/* may or may not be what is sought */
 	struct ptree_record *best;
 };
@@ -32,6 +33,7 @@ static __always_inline void start_at_root(struct search *s, const struct ptree *
 static __always_inline void enter_table(struct search *s, const struct ptree *tree,
 					const struct ptree_table *table, unsigned int level)
 {
+	s->level = level;
 	if (table && reaches_slot(s->key, level))
 		s->slot = &table->slots[bitkey_byte(s->key, level)];
 	else
@@ -45,8 +47,7 @@ static __always_inline void start_search(struct search *s, const struct ptree *t
 	enter_table(s, tree, ptree_load(tree->index[key.ipv6]), 0);
 }
 
-static __always_inline void read_slot(struct search *s, const struct ptree *tree,
-				      unsigned int level, enum goal goal)
+static __always_inline void read_slot(struct search *s, const struct ptree *tree, enum goal goal)
 {
 	void *start = ptree_load(s->slot->start);
 
@@ -55,7 +56,7 @@ static __always_inline void read_slot(struct search *s, const struct ptree *tree
 
 	s->slot = NULL;
 	if (start_kind(start) == START_TABLE)
-		enter_table(s, tree, start_target(start), level + 1);
+		enter_table(s, tree, start_target(start), s->level + 1);
 	else if (start_kind(start) == START_NODE)
 		s->node = start_target(start);
 	else
@@ -133,7 +134,6 @@ static __always_inline void *seek_one(const struct ptree *tree, enum ptree_key_t
 				      const struct ptree_key *key, enum goal goal,
 				      unsigned int *len)
 {
-	unsigned int level;
 	struct search s;
 
 	ptree_assert_reader(&tree->ledger);
@@ -141,68 +141,70 @@ static __always_inline void *seek_one(const struct ptree *tree, enum ptree_key_t
 		return NULL;
 
 	start_search(&s, tree, bitkey_of(type, key));
-	for (level = 0; s.slot; level++)
-		read_slot(&s, tree, level, goal);
+	while (s.slot)
+		read_slot(&s, tree, goal);
 	return answer(type, finish_search(&s, goal), len);
 }
 
-/* Steps each search in turn, so that their cache misses overlap. */
-static __always_inline void run_lanes(const struct ptree *tree, enum ptree_key_type type,
-				      struct search *lanes, unsigned int n, enum goal goal)
+/* Takes one step and prefetches for the next.  Return: false if there was none left. */
+static __always_inline bool step(struct search *s, const struct ptree *tree, enum goal goal)
 {
-	unsigned long in_index = 0, in_tree = 0, busy;
-	unsigned int i, level;
-
-	for (i = 0; i < n; i++) {
-		in_index |= (unsigned long)!!lanes[i].slot << i;
-		in_tree |= (unsigned long)!!lanes[i].node << i;
+	if (s->node) {
+		read_node(s, goal);
+		prefetch(s->node);
+	} else if (s->slot) {
+		read_slot(s, tree, goal);
+		prefetch((void *)s->slot ?: (void *)s->node ?: s->untested);
+	} else {
+		return false;
 	}
-	for (level = 0; in_index; level++) {
-		for (busy = in_index; busy; busy &= busy - 1) {
-			struct search *s = &lanes[__ffs(busy)];
-			unsigned long lane = busy & -busy;
-
-			s->key.type = type;	/* as it was, but now known to the compiler */
-			read_slot(s, tree, level, goal);
-			prefetch((void *)s->slot ?: (void *)s->node ?: s->untested);
-			in_index &= s->slot ? ~0UL : ~lane;
-			in_tree |= s->node ? lane : 0;
-		}
-	}
-	while (in_tree) {
-		for (busy = in_tree; busy; busy &= busy - 1) {
-			struct search *s = &lanes[__ffs(busy)];
-
-			s->key.type = type;
-			read_node(s, goal);
-			prefetch(s->node);
-			in_tree &= s->node ? ~0UL : ~(busy & -busy);
-		}
-	}
+	return true;
 }
 
+static __always_inline void start_lane(struct search *s, const struct ptree *tree,
+				       enum ptree_key_type type, const struct ptree_key *key,
+				       enum goal goal)
+{
+	if (!can_seek(type, key, goal)) {
+		*s = (struct search){};
+		return;
+	}
+	/* The first step is in the cache anyway. */
+	start_search(s, tree, bitkey_of(type, key));
+	step(s, tree, goal);
+}
+
+/*
+ * Steps several searches in turn, so that their cache misses overlap.  Depths
+ * differ widely, so a lane takes the next key as soon as it is free.
+ */
 static __always_inline void seek_many(const struct ptree *tree, enum ptree_key_type type,
 				      const struct ptree_key *keys, enum goal goal,
 				      void **values, unsigned int *lens, size_t n)
 {
-	struct search lanes[PTREE_LANES];
-	unsigned int i, width;
-	size_t at;
+	unsigned int i, busy = min_t(size_t, n, PTREE_LANES);
+	struct search *s, lanes[PTREE_LANES];
+	size_t next, at[PTREE_LANES];
 
 	ptree_assert_reader(&tree->ledger);
-	for (at = 0; at < n; at += width) {
-		width = min_t(size_t, n - at, PTREE_LANES);
-		for (i = 0; i < width; i++) {
-			if (can_seek(type, &keys[at + i], goal))
-				start_search(&lanes[i], tree, bitkey_of(type, &keys[at + i]));
-			else
-				lanes[i] = (struct search){};
-		}
-		run_lanes(tree, type, lanes, width, goal);
-		for (i = 0; i < width; i++) {
-			lanes[i].key.type = type;
-			test_record(&lanes[i], goal);
-			values[at + i] = answer(type, lanes[i].best, lens ? &lens[at + i] : NULL);
+	for (next = 0; next < busy; next++) {
+		at[next] = next;
+		start_lane(&lanes[next], tree, type, &keys[next], goal);
+	}
+	for (i = 0; busy; i = i + 1 < busy ? i + 1 : 0) {
+		s = &lanes[i];
+		s->key.type = type;	/* as it was, but now known to the compiler */
+		if (step(s, tree, goal))
+			continue;
+
+		test_record(s, goal);
+		values[at[i]] = answer(type, s->best, lens ? &lens[at[i]] : NULL);
+		if (next < n) {
+			at[i] = next;
+			start_lane(s, tree, type, &keys[next++], goal);
+		} else {
+			at[i] = at[--busy];
+			*s = lanes[busy];
 		}
 	}
 }

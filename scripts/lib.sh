@@ -125,3 +125,19 @@ copy_module_source() {
 			cmp -s "$TOP/$file" "$1/$file" || install -Dm644 "$TOP/$file" "$1/$file"
 		done
 }
+
+# route_files ARRAY
+# Names the file in $ROUTES, or else the two tables of Debian's tor-geoipdb.
+route_files() {
+	local -n names=$1
+	local dir
+
+	if [ -n "${ROUTES:-}" ]; then
+		[ -r "$ROUTES" ] || die "cannot read $ROUTES"
+		names=("$ROUTES")
+	else
+		dir=$(unpacked tor-geoipdb './usr/share/tor/geoip*')/usr/share/tor
+		# shellcheck disable=SC2034 # the caller's
+		names=("$dir/geoip" "$dir/geoip6")
+	fi
+}

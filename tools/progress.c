@@ -1,0 +1,39 @@
+// SPDX-License-Identifier: GPL-2.0
+/* A line of progress, on a terminal, for what takes long enough to wonder about. */
+#include <sys/stat.h>
+#include <time.h>
+#include <unistd.h>
+
+#include "ptreectl.h"
+
+#define INTERVAL_MS	300
+
+static bool is_showing;
+
+/* How far @file has been read. */
+void progress(const char *verb, const char *what, FILE *file)
+{
+	static long long due;
+	struct timespec now;
+	struct stat status;
+	long long ms;
+
+	clock_gettime(CLOCK_MONOTONIC, &now);
+	ms = now.tv_sec * 1000LL + now.tv_nsec / 1000000;
+	if (!due)
+		due = ms + INTERVAL_MS;
+	if (ms < due || !isatty(STDERR_FILENO) || fstat(fileno(file), &status) || !status.st_size)
+		return;
+
+	due = ms + INTERVAL_MS;
+	is_showing = true;
+	fprintf(stderr, "\r%s %s: %d%%\033[K", verb, shown_path(what),
+		(int)(100 * ftello(file) / status.st_size));
+}
+
+void progress_end(void)
+{
+	if (is_showing)
+		fputs("\r\033[K", stderr);
+	is_showing = false;
+}

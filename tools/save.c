@@ -1,0 +1,162 @@
+// SPDX-License-Identifier: GPL-2.0
+/* save and restore. */
+#include <fcntl.h>
+#include <getopt.h>
+#include <libgen.h>
+#include <sys/stat.h>
+#include <unistd.h>
+
+#include "list.h"
+
+#define SAVE_TRIES	5
+
+/* Return: false if a tree was swapped meanwhile. */
+static bool try_save(FILE *out)
+{
+	static char buffer[128 << 10];
+	int fd = open_device_fd(O_RDONLY);
+	ssize_t n;
+
+	while ((n = read(fd, buffer, sizeof(buffer))) > 0)
+		fwrite(buffer, 1, n, out);
+	if (n < 0 && errno != ESTALE)
+		fail_errno("cannot read /dev/ptree");
+	close(fd);
+	return !n;
+}
+
+static void save_into(FILE *out, const char *name, bool can_retry)
+{
+	for (int tries = 1; !try_save(out); tries++) {
+		if (!can_retry || tries == SAVE_TRIES)
+			fail("a tree was swapped or destroyed during the save; try again");
+		rewind(out);
+		if (ftruncate(fileno(out), 0))
+			fail_errno("%s", name);
+	}
+	finish_writing(out, name);
+}
+
+static char *unfinished;
+
+static void remove_unfinished(void)
+{
+	if (unfinished)
+		unlink(unfinished);
+}
+
+/* An older save stays until the new one is whole and on the disk. */
+static void save_to_file(const char *path)
+{
+	const char *real = realpath(path, NULL) ?: path, *name = shown_path(path);
+	char *beside = format("%s.XXXXXX", real);
+	int fd = mkostemp(beside, O_CLOEXEC);
+	FILE *out = fd < 0 ? NULL : fdopen(fd, "w");
+
+	if (!out)
+		fail_errno("%s", name);
+	unfinished = beside;
+	atexit(remove_unfinished);
+	save_into(out, name, true);
+	if (fsync(fd) || fclose(out) || rename(beside, real))
+		fail_errno("%s", name);
+	unfinished = NULL;
+
+	fd = open(dirname(beside), O_RDONLY | O_DIRECTORY);
+	if (fd >= 0)
+		fsync(fd);
+}
+
+int run_save(int argc, char **argv)
+{
+	struct stat status;
+	const char *path;
+
+	need_operands(argc, argv, 0, 1);
+	path = optind < argc ? argv[optind] : "-";
+	close(open_device_fd(O_RDONLY));
+
+	if (!strcmp(path, "-"))
+		save_into(stdout, "standard output", false);
+	else if (stat(path, &status) || S_ISREG(status.st_mode))
+		save_to_file(path);
+	else if (freopen(path, "w", stdout))
+		save_into(stdout, shown_path(path), false);
+	else
+		fail_errno("%s", shown_path(path));
+	return 0;
+}
+
+/* Cuts off the line's next word. */
+static char *next_word(char **line)
+{
+	char *word = *line + strspn(*line, BLANKS);
+
+	*line = word + strcspn(word, BLANKS);
+	if (**line)
+		*(*line)++ = '\0';
+	return word;
+}
+
+static void check_whole(struct source *save)
+{
+	bool ended = false;
+	char *line;
+
+	line = source_line(save);
+	if (!line || strcasecmp(next_word(&line), "format"))
+		fail_at(save->path, 1, "not a save, which starts with \"format 1\"; for a list, use load");
+	command("format %s", shown(next_word(&line)));
+
+	while ((line = source_line(save)))
+		if (line[strspn(line, BLANKS)])
+			ended = !strcmp(line, "# end");
+	if (!ended)
+		fail_at(save->path, save->line,
+			"the save is truncated: its last line is not \"# end\"; nothing was changed");
+	source_rewind(save);
+}
+
+/* Writes one line for each of the save's, so that the device's line numbers are the file's. */
+static void redirect_line(const struct source *save, char *line, FILE *out)
+{
+	const char *verb = next_word(&line), *name = next_word(&line);
+
+	if (!*verb || strchr("#;", *verb)) {
+		fputc('\n', out);
+	} else if (!strcasecmp(verb, "format")) {
+		fprintf(out, "format %s %s\n", name, line);
+	} else if (strcasecmp(verb, "create") && strcasecmp(verb, "put")) {
+		fail_at(save->path, save->line, "a save has no command %s", shown(verb));
+	} else if (!is_tree_name(name)) {
+		fail_at(save->path, save->line, "%s is no tree name", shown(name));
+	} else if (aside_for(name)) {
+		fprintf(out, "%s %s %s\n", verb, aside_for(name), line);
+	} else if (!strcasecmp(verb, "create")) {
+		aside_create(name, line);
+		fputc('\n', out);
+	} else {
+		fail_at(save->path, save->line, "the save has not created %s", name);
+	}
+}
+
+int run_restore(int argc, char **argv)
+{
+	struct device device;
+	struct source save;
+	FILE *commands;
+	char *line;
+
+	need_operands(argc, argv, 0, 1);
+	device_open(&device);
+	source_open(&save, optind < argc ? argv[optind] : "-", "binary");
+	check_whole(&save);
+
+	commands = temp_file();
+	while ((line = source_line(&save)))
+		redirect_line(&save, line, commands);
+	if (device_feed(&device, commands, save.path))
+		fail_at(save.path, device.line, "%s; nothing was changed", device.reason);
+	asides_commit();
+	return 0;
+}

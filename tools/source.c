@@ -1,0 +1,192 @@
+// SPDX-License-Identifier: GPL-2.0
+/* From a file's bytes to lines of UTF-8, whatever its encoding and line ends. */
+#include <iconv.h>
+#include <stdarg.h>
+
+#include "list.h"
+
+#define BOM		"\xef\xbb\xbf"
+#define DOS_EOF		0x1a
+#define SNIFF		4096
+
+struct conversion {
+	long line;
+	long bad_line;		/* of the first byte that did not convert, or 0 */
+	bool beyond_ascii;	/* something that did convert was */
+	char last;
+};
+
+void notice(const struct source *source, long line, const char *fmt, ...)
+{
+	va_list args;
+
+	progress_end();
+	fprintf(stderr, "%s:%ld: notice: ", shown_path(source->path), line);
+	va_start(args, fmt);
+	vfprintf(stderr, fmt, args);
+	va_end(args);
+	fputc('\n', stderr);
+}
+
+static void take_converted(struct conversion *c, const char *text, size_t len, FILE *out)
+{
+	for (size_t i = 0; i < len; c->last = text[i++]) {
+		c->line += text[i] == '\r' || (text[i] == '\n' && c->last != '\r');
+		c->beyond_ascii |= text[i] & 0x80;
+	}
+	if (out)
+		fwrite(text, 1, len, out);
+}
+
+/* Converts all of @in to UTF-8, passing over bad bytes.  With no @out it only looks. */
+static struct conversion convert(FILE *in, const char *encoding, FILE *out)
+{
+	static char from[1 << 16], to[1 << 16];
+	iconv_t converter = iconv_open("UTF-8", encoding);
+	struct conversion c = { .line = 1 };
+	size_t left = 0, got;
+
+	if (converter == (iconv_t)-1)
+		fail("iconv knows no encoding %s; iconv -l lists them", shown(encoding));
+	rewind(in);
+	do {
+		char *at = from;
+
+		got = fread(from + left, 1, sizeof(from) - left, in);
+		for (left += got; left;) {
+			size_t room = sizeof(to);
+			char *end = to;
+			int error = iconv(converter, &at, &left, &end, &room) == (size_t)-1 ? errno : 0;
+
+			take_converted(&c, to, end - to, out);
+			if (error == EINVAL && got)
+				break;
+			if (error && error != E2BIG) {
+				c.bad_line = c.bad_line ?: c.line;
+				at++;
+				left--;
+			}
+		}
+		memmove(from, at, left);
+	} while (got);
+	iconv_close(converter);
+	return c;
+}
+
+static bool starts_with(const char *start, size_t len, const char *magic, size_t magic_len)
+{
+	return len >= magic_len && !memcmp(start, magic, magic_len);
+}
+
+static void refuse_archives(const struct source *source, const char *start, size_t len)
+{
+	if (starts_with(start, len, "\x1f\x8b", 2))
+		fail_at(source->path, 1, "compressed with gzip; use zcat FILE | ptreectl load TREE -");
+	if (starts_with(start, len, "PK\3\4", 4))
+		fail_at(source->path, 1, "a zip file or a spreadsheet; unpack it, or export it as CSV");
+}
+
+/* Return: the encoding that the file's start shows, by a mark or by UTF-16's NULs, or NULL. */
+static const char *marked_encoding(const struct source *source)
+{
+	char start[SNIFF];
+	size_t nuls[2] = {}, len = fread(start, 1, sizeof(start), source->text);
+
+	refuse_archives(source, start, len);
+	if (starts_with(start, len, BOM, 3))
+		return "UTF-8";
+	if (starts_with(start, len, "\xff\xfe\0\0", 4) || starts_with(start, len, "\0\0\xfe\xff", 4))
+		return "UTF-32";
+	if (starts_with(start, len, "\xff\xfe", 2) || starts_with(start, len, "\xfe\xff", 2))
+		return "UTF-16";
+
+	for (size_t i = 0; i < len; i++)
+		nuls[i % 2] += !start[i];
+	if (nuls[0] + nuls[1] <= len / 4)
+		return NULL;
+	return nuls[1] > nuls[0] ? "UTF-16LE" : "UTF-16BE";
+}
+
+/* Return: the encoding, or NULL for UTF-8. */
+static const char *unmarked_encoding(const struct source *source)
+{
+	struct conversion c = convert(source->text, "UTF-8", NULL);
+
+	if (!c.bad_line)
+		return NULL;
+	if (c.beyond_ascii)
+		fail_at(source->path, c.bad_line,
+			"this line is not UTF-8 but others are; choose with --encoding=NAME or --encoding=binary");
+	notice(source, c.bad_line, "not UTF-8, so read as Windows-1252; --encoding=NAME says otherwise");
+	return "WINDOWS-1252";
+}
+
+/* @encoding is NULL to find out, or "binary" to convert nothing. */
+void source_open(struct source *source, const char *path, const char *encoding)
+{
+	struct conversion c;
+	FILE *raw;
+
+	*source = (struct source){ .path = path, .text = open_seekable(path) };
+	encoding = encoding ?: marked_encoding(source) ?: unmarked_encoding(source);
+	if (encoding && strcasecmp(encoding, "binary")) {
+		raw = source->text;
+		source->text = temp_file();
+		c = convert(raw, encoding, source->text);
+		if (ferror(raw))
+			fail_errno("%s", shown_path(path));
+		if (c.bad_line)
+			fail_at(path, c.bad_line, "not valid %s; name the encoding with --encoding=NAME",
+				encoding);
+		finish_writing(source->text, "a temporary file");
+		fclose(raw);
+	}
+	source_rewind(source);
+}
+
+void source_rewind(struct source *source)
+{
+	rewind(source->text);
+	source->line = 0;
+}
+
+/* Passes over the next byte if it is @expected, which may be EOF. */
+static bool next_is(FILE *file, int expected)
+{
+	int c = getc_unlocked(file);
+
+	if (c != expected)
+		ungetc(c, file);
+	return c == expected;
+}
+
+/* Return: the next line without its LF, CRLF or CR, until the next call; NULL at the end. */
+char *source_line(struct source *source)
+{
+	static char line[LINE_MAX_BYTES + 1];
+	size_t len = 0;
+	int c;
+
+	while ((c = getc_unlocked(source->text)) != EOF && c != '\n' && c != '\r') {
+		if (!c)
+			fail_at(source->path, source->line + 1,
+				"a NUL byte; if this is text, name its encoding with --encoding=NAME");
+		if (len == LINE_MAX_BYTES)
+			fail_at(source->path, source->line + 1, "the line is longer than %d bytes",
+				LINE_MAX_BYTES);
+		if (c != DOS_EOF || !next_is(source->text, EOF))
+			line[len++] = c;
+	}
+	if (ferror(source->text))
+		fail_errno("%s", shown_path(source->path));
+	if (c == EOF && !len)
+		return NULL;
+	if (c == '\r')
+		next_is(source->text, '\n');
+
+	line[len] = '\0';
+	if (!(++source->line % 8192))
+		progress("reading", source->path, source->text);
+	/* Files that were joined have a mark in the middle too. */
+	return starts_with(line, len, BOM, 3) ? line + 3 : line;
+}

@@ -40,7 +40,7 @@ add_file() {
 	to=/work/$(basename "$from")
 	[[ $1 != *:* ]] || to=${1#*:}
 	mkdir -p "$root/$(dirname "$to")"
-	cp -rLT "$from" "$root/$to"
+	cp -RLT --copy-contents "$from" "$root/$to"
 }
 
 add_program() {

@@ -119,8 +119,9 @@ copy_module_source() {
 	local file
 
 	mkdir -p "$1"
-	(cd "$TOP" && find . \( -name build -o -name .git -o -name tools -o -name debian \) -prune \
-		-o \( -name '*.[ch]' ! -name '*.mod.c' -o -name Kbuild -o -name VERSION \) -print) |
+	(cd "$TOP" && find . \( -name build -o -name .git -o -name debian \) -prune -o \( \
+		-name '*.[ch]' ! -name '*.mod.c' -o -name Kbuild -o -name Makefile -o -name VERSION \
+		\) -print) |
 		while read -r file; do
 			cmp -s "$TOP/$file" "$1/$file" || install -Dm644 "$TOP/$file" "$1/$file"
 		done

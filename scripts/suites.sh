@@ -1,0 +1,133 @@
+# SPDX-License-Identifier: GPL-2.0
+# shellcheck shell=bash
+#
+# Building for, running and counting the tests: for test.sh, soak.sh and
+# mutants.sh.  A job prints "ok NAME" or "not ok NAME" for each test, and what
+# else it has to say after a "#".
+
+# shellcheck source=scripts/lib.sh
+. "$(dirname "${BASH_SOURCE[0]}")/lib.sh"
+
+SEED=${SEED:-1}
+RESULTS=$BUILD/results
+export SEED PYTHONPATH=$TOP/scripts PYTHONDONTWRITEBYTECODE=1
+unset MAKEFLAGS MAKELEVEL MFLAGS
+
+# Jobs run side by side, so all that they may need is installed first.
+prepare_tests() {
+	need gcc:gcc make:make libc6-dev:stdio.h python3:python3 busybox-static:busybox cpio:cpio \
+		qemu-system-x86:qemu-system-x86_64 dash:dash graphviz:dot kmod:modinfo
+	rm -rf "$RESULTS"
+	mkdir -p "$RESULTS"
+	make -s -C "$TOP" tools
+	cc -O2 -Wall -Wextra -Wno-unused-parameter -Wno-missing-field-initializers -D_GNU_SOURCE \
+		-o "$BUILD/devtest" "$TOP"/tests/devtest/*.c
+	python3 "$TOP/tests/routing.py" "$BUILD/routing" "$SEED" ${ROUTES:+"$ROUTES"}
+}
+
+# build_for KERNEL: the modules; the samples, against an installation; and the faults.
+build_for() {
+	local dir kernel prefix tests=() symvers
+
+	say "Building for the $1 kernel"
+	dir=$("$TOP/scripts/modules.sh" "$1")
+	kernel=$("$TOP/scripts/kernel.sh" "$1")/build
+	[ "$1" = stock ] || tests=(PTREE_TESTS=y)
+	make -s -C "$dir" install-module KDIR="$kernel" DESTDIR="$dir/root" "${tests[@]}" >&2
+	prefix=$dir/root/usr/local
+	symvers=$(echo "$prefix"/lib/ptree/*/Module.symvers)
+	make -s -C "$dir/samples" KDIR="$kernel" PREFIX="$prefix" SYMVERS="$symvers" >&2
+	make -s -C "$kernel" M="$dir/tests/faults" modules >&2
+}
+
+# The options that give a guest ptreectl, and the converters that it loads at run time.
+ptreectl_options() {
+	local file
+
+	printf '%s\n' -p "${1:-$BUILD/ptreectl}"
+	for file in /usr/lib*/{,*/}gconv/{gconv-modules,gconv-modules.d,UTF-16.so,UTF-32.so,CP1252.so}; do
+		[ ! -e "$file" ] || printf '%s\n' -f "$file:$file"
+	done
+}
+
+# guest_suites KERNEL 'SUITE...' [OPTION...]
+# $GUEST_ENV is set for the tests, and $ONLY picks among them.
+guest_suites() {
+	local dir=$BUILD/${BUILD_NAME:-$1} suite name module options output=$RESULTS/$JOB.guest
+
+	mapfile -t options < <(ptreectl_options)
+	for module in "$dir"/{.,kunit,samples,tests/faults}/*.ko; do
+		[ ! -e "$module" ] || options+=(-f "$module")
+	done
+	"$TOP/scripts/guest.sh" "$1" "${options[@]}" -p "$BUILD/devtest" -p "$(command -v dash)" \
+		-f "$TOP/tests/guest" -f "$TOP/tests/vectors" -f "$TOP/tests/saves" \
+		-f "$BUILD/routing" "${@:3}" \
+		"SEED=$SEED ONLY=${ONLY:-} ${GUEST_ENV:-} sh guest/run.sh $2" | tee "$output" ||
+		echo "not ok the guest's kernel"
+	for suite in $2; do
+		sed -n "s/^test_\\(.*${ONLY:-}.*\\)() {\$/\\1/p" "$TOP/tests/guest/${suite}_test.sh" |
+			while read -r name; do
+				grep -qE "ok $suite.$name\$" "$output" || echo "not ok $suite.$name did not run"
+			done
+	done
+}
+
+# kunit_results GLOB: from the kernel's log.  Each suite that GLOB names must be there.
+kunit_results() {
+	local suite
+
+	tr -d '\r' <"$GUEST_LOG" | sed -E 's/^\[[ 0-9.]*\] //' | awk '
+		/^    # Subtest: / { suite = $3 }
+		/^    (not )?ok [0-9]+ / {
+			failed = $1 == "not" || /# SKIP/
+			print (failed ? "not ok " : "ok ") suite "." $(3 + ($1 == "not"))
+		}
+		/^    # [a-z_]+: [a-z ]+: [0-9]+$/ { sub(/^    # [a-z_]+:/, "#"); print }
+		/FAILED at/ { context = 6 }
+		context-- > 0 { print "# " $0 }'
+	sed -n 's/.*kunit_suite suite = { .name = "\([a-z-]*\)".*/\1/p' "$TOP"/kunit/*_test.c |
+		while read -r suite; do
+			# shellcheck disable=SC2053 # it is a pattern
+			[[ $suite != ${1%%.*} ]] || grep -qE "(^|\] )(not )?ok [0-9]+ $suite\s*\$" "$GUEST_LOG" ||
+				echo "not ok $suite did not run"
+		done
+}
+
+# kunit_suites KERNEL GLOB [MODULE-PARAMETERS [OPTION...]]
+kunit_suites() {
+	local dir=$BUILD/${BUILD_NAME:-$1}
+
+	"$TOP/scripts/guest.sh" "$1" -a "kunit.enable=1 kunit.filter_glob=$2 kunit.timeout=86400" \
+		-f "$dir/ptree.ko" -f "$dir/kunit/ptree_kunit.ko" "${@:4}" \
+		"insmod ptree.ko && insmod ptree_kunit.ko seed=$SEED ${3:-} && rmmod ptree_kunit ptree" ||
+		echo "not ok the guest's kernel"
+	kunit_results "$2"
+}
+
+# job NAME COMMAND...
+job() {
+	local JOB=$1 GUEST_LOG=$RESULTS/$1.log start=$SECONDS
+
+	export GUEST_LOG
+	"${@:2}" >"$RESULTS/$JOB.out" 2>&1 || echo "not ok the job ended early" >>"$RESULTS/$JOB.out"
+	grep -q '^ok ' "$RESULTS/$JOB.out" || echo "not ok no test ran" >>"$RESULTS/$JOB.out"
+	say "$JOB: $(grep -c '^ok ' "$RESULTS/$JOB.out") ok, $(grep -c '^not ok ' "$RESULTS/$JOB.out") not, $((SECONDS - start)) s"
+}
+
+# Adds up the counts of the form "# WHAT: NUMBER", and ends with the verdict.
+summarize() {
+	local file passed failed
+
+	for file in "$RESULTS"/*.out; do
+		! grep -q '^not ok ' "$file" ||
+			grep -vE '^ok |: [0-9]+$' "$file" | sed "s/^/$(basename "$file" .out): /"
+	done
+	[ "${1:-}" != --counts ] || awk -F ': ' '
+		/^# [a-z ]+: [0-9]+$/ { sums[$1] += $2; next }
+		/^# / { print }
+		END { for (what in sums) printf "%s: %.0f\n", what, sums[what] | "sort" }' "$RESULTS"/*.out
+	passed=$(cat "$RESULTS"/*.out | grep -c '^ok ' || true)
+	failed=$(cat "$RESULTS"/*.out | grep -c '^not ok ' || true)
+	echo "$passed passed, $failed failed"
+	[ "$failed" = 0 ]
+}

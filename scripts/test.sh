@@ -1,0 +1,55 @@
+#!/bin/bash
+# SPDX-License-Identifier: GPL-2.0
+#
+# make test.  Takes SEED and ROUTES from the environment, and JOBS to run only some.
+set -euo pipefail
+shopt -s inherit_errexit
+# shellcheck source=scripts/suites.sh
+. "$(dirname "$0")/suites.sh"
+
+SUITES='commands writes files cases limits lifetimes ptreectl samples'
+
+# harness_sees NAME PATTERN COMMAND...
+harness_sees() {
+	local output
+
+	output=$("${@:3}" 2>&1 || echo "status $?")
+	if grep -qzE "$2" <<<"$output"; then
+		echo "ok harness.$1"
+	else
+		echo "not ok harness.$1"
+	fi
+}
+
+# The harness must notice each way of failing.  The stock kernel has no KUnit.
+harness() {
+	local guest=("$TOP/scripts/guest.sh" stock -m 256)
+
+	harness_sees warning 'the kernel warned.*status 125' "${guest[@]}" \
+		-f "$BUILD/stock/tests/faults/ptree_faults.ko" 'insmod ptree_faults.ko warn=1'
+	harness_sees death 'it died.*status 125' "${guest[@]}" 'reboot -f'
+	harness_sees hang 'it hung.*status 125' "${guest[@]}" -t 3 'sleep 1000'
+	harness_sees kunit_suite_not_run 'not ok ptree-btree did not run' kunit_results '*'
+	harness_sees guest_suite_not_run 'not ok samples.filter did not run' \
+		guest_suites stock samples -f /dev/stdin:/work/guest/run.sh <<<true
+}
+
+wanted_job() {
+	[[ " ${JOBS:-$1} " != *" $1 "* ]] || job "$@"
+}
+
+prepare_tests
+build_for stock
+build_for debug
+
+say "Running the tests; the guests' logs go to $RESULTS"
+{
+	wanted_job debug guest_suites debug "$SUITES"
+	wanted_job host python3 "$TOP/tests/host/run.py"
+	wanted_job harness harness
+} &
+wanted_job kunit kunit_suites debug '*'
+wanted_job stock guest_suites stock "$SUITES large"
+wanted_job leaks guest_suites debug leaks -a 'kmemleak=on kunit.enable=1 kunit.filter_glob=ptree-nomem'
+wait
+summarize

@@ -1,0 +1,101 @@
+// SPDX-License-Identifier: GPL-2.0
+/* Fails each allocation of each operation in turn, with the kernel's fail-nth. */
+#include "devtest.h"
+
+static const struct operation {
+	const char *path;
+	const char *text;	/* to write; NULL to read only */
+	const char *undo;
+} operations[] = {
+	{ DEVICE, "create new patricia key=ip\n", "destroy new" },
+	{ DEVICE, "create new btree\n", "destroy new" },
+	{ DEVICE, "insert p k value\n", "delete p k" },
+	{ DEVICE, "put p a other\n", "put p a 1" },
+	{ DEVICE, "delete p a\n", "put p a 1" },
+	{ DEVICE, "load p\nk value\n", "delete p k" },
+	{ DEVICE, "insert b k value\n", "delete b k" },
+	{ DEVICE, "put b a other\n", "put b a 1" },
+	{ DEVICE, "delete b c\n", "put b c 3" },
+	{ DEVICE, "clear p\n", "put p a 1\nput p b 2" },
+	{ DEVICE, "swap btree234 twin\n", "" },
+	{ DEVICE, "destroy twin\n", "create twin btree234" },
+	{ DEVICE, "get b a long long c\n", "" },
+	{ DEVICE, "match p abc\n", "" },
+	{ DEVICE, "last b\n", "" },
+	{ DEVICE, "range b a z\n", "" },
+	{ SYSFS "/trees/b/insert", "k value\n", "delete b k" },
+	{ SYSFS "/trees/b/delete", "c\n", "put b c 3" },
+	{ DEVICE }, { SYSFS "/trees/b/max_key" },
+	{ DEBUGFS "/p/tree" }, { DEBUGFS "/p/dot" }, { DEBUGFS "/p/nodes" }, { DEBUGFS "/p/check" },
+	{ DEBUGFS "/b/tree" }, { DEBUGFS "/b/entries" }, { DEBUGFS "/b/check" },
+};
+
+static int control, fail_nth;
+
+/* Return: 0 with what was read in @text, or an errno. */
+static int perform(const struct operation *op, char **text)
+{
+	bool readable = !op->text || !strcmp(op->path, DEVICE);
+	int error, fd = open(op->path, !op->text ? O_RDONLY : readable ? O_RDWR : O_WRONLY);
+
+	if (fd < 0)
+		return errno;
+	error = op->text ? write_bytes(fd, op->text, strlen(op->text)) : 0;
+	if (!error) {
+		*text = readable ? read_all(fd) : "";
+		error = *text ? 0 : errno;
+	}
+	close(fd);
+	return error;
+}
+
+static void undo(const struct operation *op)
+{
+	try_line(control, "%s", op->undo ?: "");
+	read_all(control);
+}
+
+/* Return: whether the operation made as many as @nth allocations. */
+static bool fail_at(const struct operation *op, int nth, const char *before, const char *right)
+{
+	char *text, count[16];
+	int error;
+
+	snprintf(count, sizeof(count), "%d", nth);
+	expect(pwrite(fail_nth, count, strlen(count), 0) > 0, "%m");
+	error = perform(op, &text);
+	expect(pread(fail_nth, count, sizeof(count), 0) > 0 && pwrite(fail_nth, "0", 1, 0) > 0, "%m");
+
+	expect(!error || error == ENOMEM, "%s %s, allocation %d: errno %d", op->path, op->text, nth,
+	       error);
+	expect(error || !strcmp(text, right), "%s %s, allocation %d", op->path, op->text, nth);
+	if (!error)
+		undo(op);
+	expect(!strcmp(read_file(DEVICE), before), "%s %s, allocation %d", op->path, op->text, nth);
+	return count[0] == '0';
+}
+
+void no_memory(const long *args)
+{
+	long failed = 0;
+
+	control = open_device();
+	fail_nth = open("/proc/thread-self/fail-nth", O_RDWR);
+	run_line(control, "create p patricia key=string\ncreate b btree234 key=string");
+	run_line(control, "create twin btree234\nput p a 1\nput p b 2");
+	run_line(control, "put b a 1\nput b b 2\nput b c 3\nput b d 4\nput b long %04000d", 0);
+
+	for (const struct operation *op = operations; op < operations + ARRAY_SIZE(operations); op++) {
+		char *right, *before = strdup(read_file(DEVICE));
+		int nth = 1;
+
+		expect(!perform(op, &right), "%s %s", op->path, op->text);
+		right = strdup(right);
+		undo(op);
+		while (fail_at(op, nth, before, right))
+			nth++;
+		expect(nth > 1, "no allocation failed in %s %s", op->path, op->text);
+		failed += nth - 1;
+	}
+	printf("# allocations failed through the files: %ld\n", failed);
+}

@@ -1,0 +1,49 @@
+# SPDX-License-Identifier: GPL-2.0
+# shellcheck shell=dash
+# Too much for a kernel with KASAN in the time of "make test".
+
+# tests/routing.py wrote the table, the questions and the right answers.
+answers_agree() {
+	local way
+
+	for way in single batched; do
+		cat "routing/$way" >&3 || fail "$way"
+		cat <&3 >/tmp/answers
+		same /tmp/answers "routing/$1"
+	done
+	is_sound routes "$(cat "routing/$1.count")"
+	echo "# routes $1 the deletions: $(cat "$TREES/routes/count")"
+}
+
+test_routing_table() {
+	send 'create routes patricia key=ip'
+	{ echo 'load routes'; cat routing/table; } >/dev/ptree || fail "$(cat "$SYS/last_error")"
+	answers_agree before
+	cat routing/deletions >/dev/ptree || fail "$(cat "$SYS/last_error")"
+	answers_agree after
+}
+
+test_structure_dumps_have_a_stated_limit() {
+	seq 200000 | fill patricia
+	prints 0 '200000 *' wc -l "$DEBUG/patricia/nodes"
+	send 'put patricia 0'
+	fails_with EFBIG cat "$DEBUG/patricia/dot"
+	holds "$SYS/last_error" '*over 200000 entries*'
+	prints 0 '200001 *' wc -l "$DEBUG/patricia/entries"
+}
+
+# With grace periods held up, nothing but the throttle stops the backlog's growth.
+test_retired_memory_is_bounded() {
+	local most
+
+	(sleep 0.3 && insmod ptree_faults.ko stall_ms=2000 && rmmod ptree_faults) &
+	most=$(devtest flood 3) || fail flood
+	wait $! || fail "no stall"
+	echo "# at most $most bytes waited for a stalled grace period"
+	[ "$most" -gt $((8 << 20)) ] && [ "$most" -lt $((17 << 20)) ]
+}
+
+test_scale() {
+	exec 3>&-
+	devtest scale "${SCALE:-200000}" "${JUDGE_TIMES:-0}"
+}

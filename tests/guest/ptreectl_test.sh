@@ -1,0 +1,112 @@
+# SPDX-License-Identifier: GPL-2.0
+# shellcheck shell=dash
+# ptreectl against the module.  tests/host/ has the ways that it reads lists.
+
+only_trees() {
+	prints 0 "$1" ls "$TREES"
+}
+
+test_commands_and_exit_status() {
+	prints 0 '' ptreectl create routes patricia key=ip
+	prints 0 '' ptreectl insert routes 8.8.8.0/24 some name
+	prints 0 '8.8.8.0/24 "some name"' ptreectl match routes 8.8.8.8
+	prints 1 '-|8.8.8.0/24 "some name"' ptreectl match routes 1.1.1.1 8.8.8.8
+	prints 1 '' ptreectl prefix routes 9.0.0.0/8
+	prints 1 'ptreectl: routes has no key 1.1.1.1/32' ptreectl delete routes 1.1.1.1
+	prints 2 'ptreectl: no tree named "ruotes"' ptreectl delete ruotes 1.1.1.1
+	prints 2 'ptreectl: unknown command "frob"' ptreectl frob
+	prints 2 '*"x" is not an IPv4*' ptreectl get routes x
+	prints 0 "ptreectl $(cat /sys/module/ptree/version)" ptreectl --version
+}
+
+test_arguments_stay_text() {
+	send 'create t btree key=string'
+	prints 0 '' ptreectl put t 'a
+destroy t' '"quoted" \n'
+	prints 0 '' ptreectl put t '' -v
+	prints 0 '' ptreectl --quoted put t '"\x00"' '"\t"'
+	holds "$DEBUG/t/entries" '"" -v|"\x00" "\t"|"a\ndestroy t" "\"quoted\" \\n"'
+	prints 2 '*line end*' ptreectl --quoted get t 'a
+destroy t'
+}
+
+test_pages_through_answers() {
+	send 'create t patricia key=string'
+	seq 1000 2200 | sed 's/.*/"key \\" &"/' >/tmp/list
+	fill t </tmp/list
+	ptreectl prefix t key >/tmp/listed
+	same /tmp/listed /tmp/list
+	ptreectl range t a z 'after=key " 1099' limit=1001 >/tmp/listed
+	prints 0 '"key \" 1100"|"key \" 2100"|1001' sed -n '1p;$p;$=' /tmp/listed
+	seq 1200 | fill patricia
+	# shellcheck disable=SC2046 # each is an argument
+	ptreectl get patricia $(seq 1200) >/tmp/listed
+	same /tmp/listed "$DEBUG/patricia/entries"
+}
+
+test_list_show_and_draw() {
+	send 'put btree234 7'
+	prints 0 'TREE *|btree234  btree234  u64              1            64|patricia *' ptreectl list
+	prints 0 '[|  {"name": "btree234", "kind": "btree234", "key_type": "u64", "max_keys": 3, *}|]' \
+		ptreectl list --json
+	prints 0 'name *|count         1|*||[7]' ptreectl show btree234
+	prints 0 '' ptreectl draw btree234 -o /tmp/tree.dot
+	same /tmp/tree.dot "$DEBUG/btree234/dot"
+	prints 2 '*install graphviz*' ptreectl draw btree234 -o /tmp/tree.svg
+	prints 2 '*no tree named "../x"*' ptreectl show ../x
+}
+
+test_load() {
+	send 'create t patricia key=ip' 'put t 9.9.9.9'
+	printf 'Network;AS\r\n1.0.0.0 - 1.0.2.255;13335\r\n' >/tmp/a.csv
+	printf '\377\376:\0:\0001\0' >/tmp/b.txt
+	printf '2.0.0.0/8\n2.0.0.300\n' >/tmp/bad
+	prints 2 '*|/tmp/bad:2: "2.0.0.300" is not an address*' ptreectl load t /tmp/a.csv /tmp/bad
+	is_sound t 1
+	prints 0 '/tmp/a.csv:1: notice: *' ptreectl load t /tmp/a.csv - </tmp/b.txt
+	holds "$DEBUG/t/entries" '1.0.0.0/23 13335|1.0.2.0/24 13335|9.9.9.9/32|::1/128'
+	prints 0 '' ptreectl load --replace t /tmp/b.txt
+	holds "$DEBUG/t/entries" '::1/128'
+	only_trees 'btree234|patricia|t'
+}
+
+test_failed_replace_keeps_the_old_list() {
+	local usual
+
+	send 'put patricia 5 old'
+	{ echo '# numbers'; seq 100; } >/tmp/list
+	read -r usual <"$PARAMETERS/max_bytes"
+	echo $((80 + 10 * 64)) >"$PARAMETERS/max_bytes"
+	prints 2 '/tmp/list:12: *max_bytes*nothing was changed' ptreectl load --replace patricia /tmp/list
+	echo "$usual" >"$PARAMETERS/max_bytes"
+	holds "$DEBUG/patricia/entries" '5 old'
+	only_trees 'btree234|patricia'
+}
+
+test_save_and_restore() {
+	send 'create i btree' 'put i 1' 'put patricia 8' 'create other patricia' 'put other 1'
+	ptreectl save >/tmp/before
+
+	head -n 7 saves/format-1 >/tmp/cut
+	prints 2 '/tmp/cut:7: the save is truncated*' ptreectl restore /tmp/cut
+	sed 's/^put s ""/put s "/' saves/format-1 >/tmp/bad
+	prints 2 '/tmp/bad:8: *nothing was changed' ptreectl restore /tmp/bad
+	sed 's/^format 1/format 2/' saves/format-1 >/tmp/bad
+	prints 2 '*not format 2' ptreectl restore /tmp/bad
+	same /dev/ptree /tmp/before
+
+	prints 0 '' ptreectl restore <saves/format-1
+	holds "$DEBUG/other/entries" 1
+	send 'destroy other'
+	prints 0 '' ptreectl save /tmp/saved
+	same /tmp/saved saves/format-1
+	prints 0 600 stat -c %a /tmp/saved
+	prints 2 '*No space left*' ptreectl save /dev/full
+}
+
+test_module_not_loaded() {
+	exec 3>&-
+	rmmod ptree
+	prints 2 '*module is not loaded*' ptreectl list
+	prints 2 '*module is not loaded*' ptreectl get patricia 1
+}

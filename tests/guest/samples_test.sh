@@ -1,0 +1,43 @@
+# SPDX-License-Identifier: GPL-2.0
+# shellcheck shell=dash
+# The sample modules, as built against the installed headers.
+
+test_example() {
+	insmod ptree_example.ko && rmmod ptree_example || fail "it does not load"
+	dmesg | sed -n 's/.*ptree_example: \([0-9p]\)/\1/p' >/tmp/said
+	holds /tmp/said \
+		'192.0.2.7 goes to lan, by a /24|198.51.100.1 goes to wan, by a /0|port 22 is ssh|port 443 is https'
+}
+
+# pings COUNT ADDRESS ANSWERED
+pings() {
+	ping -q -c "$1" -i 0.01 -W 1 "$2" >/tmp/ping 2>&1
+	holds /tmp/ping "*$1 packets transmitted, $3 packets received*"
+}
+
+test_filter() {
+	local round=0
+
+	! insmod ptree_filter.ko 2>/dev/null || fail "it loads without its tree"
+	send 'create blocklist patricia key=ip'
+	insmod ptree_filter.ko || fail "it does not load"
+	pings 1 127.0.0.1 1
+	send 'insert blocklist 127.0.0.0/8'
+	pings 1 127.0.0.1 0
+	pings 1 ::1 1
+	refuse EBUSY 'destroy blocklist' 'another module holds'
+
+	# The entry that matters comes last, so a list loaded in place would show a gap.
+	{ seq 255 | sed 's|.*|10.&.0.0/16|'; echo 127.0.0.1; echo ::1; } >/tmp/list
+	(pings 200 127.0.0.1 0; touch /tmp/pinged) &
+	while kill -0 $! 2>/dev/null && [ ! -e /tmp/pinged ]; do
+		prints 0 '' ptreectl load --replace blocklist /tmp/list
+		round=$((round + 1))
+	done
+	wait $! && [ $round -gt 1 ] || fail "after $round replacements"
+	pings 1 ::1 0
+
+	rmmod ptree_filter
+	pings 1 127.0.0.1 1
+	send 'destroy blocklist'
+}

@@ -314,10 +314,33 @@ static void stale_upward_link(struct kunit *test)
 	replay(test, &patricia, NUMBERS(11, 9, 10, 13, 12), NUMBERS(11, 10, 9));
 }
 
-/* 60 rises in the place of 50, so that 55 arrives to the left of a stale 50. */
+/*
+ * 100 rises in the place of 90, so that 95 arrives to the left of a stale 90.
+ * It takes three levels: the old root's child must be one that stays in the tree.
+ */
 static void paused_cursor(struct kunit *test)
 {
-	replay(test, &btree234, NUMBERS(10, 20, 50, 60, 70), NUMBERS(50, 55));
+	replay(test, &btree234, NUMBERS(10, 20, 30, 40, 50, 60, 70, 80, 90, 100, 110, 120, 130),
+	       NUMBERS(90, 95));
+}
+
+/* Prefixes that take index slots from each other, in the top table and the next. */
+static void nested_prefixes_in_the_index(struct kunit *test)
+{
+	static const struct config indexed = { "indexed", PTREE_KEY_IP, .index_keys = 3 };
+	static const u8 lengths[] = { 6, 7, 8, 14, 15, 16, 17 }, order[] = { 0, 2, 3, 5, 6 };
+	struct world *world = world_of_numbers(test, NULL, 0);
+
+	start_trials(test, &indexed);
+	for (; world->n < ARRAY_SIZE(lengths); world->n++) {
+		world->keys[world->n] = ptree_key_ipv4(cpu_to_be32(0x08000000), lengths[world->n]);
+		world->shorter[world->n] = world->n - 1;
+	}
+	trial.scene.world = world;
+	trial.nr_keys = ARRAY_SIZE(order);
+	memcpy(trial.order, order, sizeof(order));
+	interrupt_each_write();
+	pause_for_sequences(1, 0);
 }
 
 static struct kunit_case cases[] = {
@@ -326,6 +349,7 @@ static struct kunit_case cases[] = {
 	KUNIT_CASE(paused_while_a_successor_rises),
 	KUNIT_CASE(stale_upward_link),
 	KUNIT_CASE(paused_cursor),
+	KUNIT_CASE(nested_prefixes_in_the_index),
 	KUNIT_CASE_PARAM(reader_after_each_store, small_configs),
 	KUNIT_CASE_PARAM(writes_at_each_load, small_configs),
 	KUNIT_CASE_PARAM(every_small_tree, small_configs),

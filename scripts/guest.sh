@@ -78,6 +78,7 @@ printf '%s\n' "$*" >"$root/job"
 (cd "$root" && chmod -R a+rX . && find . | cpio --quiet -o -H newc -R 0:0) >"$tmp/initrd"
 
 args="panic=-1 panic_on_warn=1 oops=panic softlockup_panic=1 hung_task_panic=1$extra_args"
+[ -t 1 ] || args+=" TERM=dumb"
 
 run_qemu() {
 	local accel=(-accel 'tcg,thread=multi') stdio=stdio,id=io,signal=on

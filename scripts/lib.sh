@@ -142,3 +142,29 @@ route_files() {
 		names=("$dir/geoip" "$dir/geoip6")
 	fi
 }
+
+# ptreectl_options PROGRAM
+# The options that give a guest ptreectl, and the converters that it loads at run time.
+ptreectl_options() {
+	local file
+
+	printf '%s\n' -p "$1"
+	for file in /usr/lib*/{,*/}gconv/{gconv-modules,gconv-modules.d,UTF-16.so,UTF-32.so,CP1252.so}; do
+		[ ! -e "$file" ] || printf '%s\n' -f "$file:$file"
+	done
+}
+
+# boot_with_ptree KERNEL [OPTION...] COMMAND
+# Builds the module and ptreectl, and runs COMMAND in a guest that has them.
+boot_with_ptree() {
+	local modules tool
+
+	need gcc:gcc make:make libc6-dev:stdio.h
+	say "Building the module and ptreectl"
+	modules=$("$TOP/scripts/modules.sh" "$1")
+	MAKEFLAGS='' make -s -C "$TOP" tools >&2
+	mapfile -t tool < <(ptreectl_options "$BUILD/ptreectl")
+	say "Booting the $1 kernel"
+	"$TOP/scripts/guest.sh" "$1" -f "$modules/ptree.ko" "${tool[@]}" "${@:2:$#-2}" \
+		"insmod ptree.ko || exit; ${*: -1}"
+}

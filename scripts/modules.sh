@@ -21,7 +21,8 @@ case $name in
 debug) options=(PTREE_TESTS=y) ;;
 i386) options=(ARCH=i386 PTREE_TESTS=y) ;;
 uml) options=(ARCH=um) ;;
-*) options=() ;;
+# Debian's headers ask for BTF, and lack the vmlinux that it needs.
+*) options=(CONFIG_DEBUG_INFO_BTF_MODULES=) ;;
 esac
 
 copy_module_source "$dir"

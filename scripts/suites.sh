@@ -10,6 +10,8 @@
 
 SEED=${SEED:-1}
 RESULTS=$BUILD/results
+# shellcheck disable=SC2034 # those that run on every kernel
+SUITES='commands writes files cases limits lifetimes ptreectl samples'
 export SEED PYTHONPATH=$TOP/scripts PYTHONDONTWRITEBYTECODE=1
 unset MAKEFLAGS MAKELEVEL MFLAGS
 
@@ -40,22 +42,12 @@ build_for() {
 	make -s -C "$kernel" M="$dir/tests/faults" modules >&2
 }
 
-# The options that give a guest ptreectl, and the converters that it loads at run time.
-ptreectl_options() {
-	local file
-
-	printf '%s\n' -p "${1:-$BUILD/ptreectl}"
-	for file in /usr/lib*/{,*/}gconv/{gconv-modules,gconv-modules.d,UTF-16.so,UTF-32.so,CP1252.so}; do
-		[ ! -e "$file" ] || printf '%s\n' -f "$file:$file"
-	done
-}
-
 # guest_suites KERNEL 'SUITE...' [OPTION...]
 # $GUEST_ENV is set for the tests, and $ONLY picks among them.
 guest_suites() {
 	local dir=$BUILD/${BUILD_NAME:-$1} suite name module options output=$RESULTS/$JOB.guest
 
-	mapfile -t options < <(ptreectl_options)
+	mapfile -t options < <(ptreectl_options "$BUILD/ptreectl")
 	for module in "$dir"/{.,kunit,samples,tests/faults}/*.ko; do
 		[ ! -e "$module" ] || options+=(-f "$module")
 	done
@@ -70,6 +62,10 @@ guest_suites() {
 				grep -qE "ok $suite.$name\$" "$output" || echo "not ok $suite.$name did not run"
 			done
 	done
+}
+
+leak_suite() {
+	guest_suites debug leaks -a 'kmemleak=on kunit.enable=1 kunit.filter_glob=ptree-nomem'
 }
 
 # kunit_results GLOB: from the kernel's log.  Each suite that GLOB names must be there.

@@ -7,8 +7,6 @@ shopt -s inherit_errexit
 # shellcheck source=scripts/suites.sh
 . "$(dirname "$0")/suites.sh"
 
-SUITES='commands writes files cases limits lifetimes ptreectl samples'
-
 # harness_sees NAME PATTERN COMMAND...
 harness_sees() {
 	local output
@@ -50,6 +48,6 @@ say "Running the tests; the guests' logs go to $RESULTS"
 } &
 wanted_job kunit kunit_suites debug '*'
 wanted_job stock guest_suites stock "$SUITES large"
-wanted_job leaks guest_suites debug leaks -a 'kmemleak=on kunit.enable=1 kunit.filter_glob=ptree-nomem'
+wanted_job leaks leak_suite
 wait
 summarize

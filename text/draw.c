@@ -163,7 +163,7 @@ static void dot_key(struct seq_buf *out, const struct ptree_key *key)
 }
 
 #define DOT_HEAD	"digraph tree {\n"							\
-			"\tgraph [ordering=out, nodesep=0.3, ranksep=0.4];\n"			\
+			"\tgraph [ordering=out, nodesep=0.3, ranksep=0.55];\n"			\
 			"\tnode [fontname=Helvetica, style=filled, fillcolor=\"#f4f4f4\"];\n"	\
 			"\tedge [fontname=Helvetica, fontsize=10, arrowsize=0.7];\n"
 
@@ -189,8 +189,8 @@ static void dot_place_children(struct seq_buf *out, const struct ptree_shape *sh
 		bool middle = place == 1, side = place;
 
 		if (!middle && !shape_link_is_upward(shape, node, side)) {
-			seq_buf_printf(out, "\tn%d -> n%d [label=\" %d\"];\n", id, node->link[side],
-				       side);
+			seq_buf_printf(out, "\tn%d -> n%d [taillabel=%d, labelangle=%d, labeldistance=1.6];\n",
+				       id, node->link[side], side, side ? 30 : -30);
 			continue;
 		}
 		seq_buf_printf(out, "\tgap%d_%d [style=invis, label=\"\", width=%s];\n", id, place,
@@ -210,8 +210,8 @@ static void dot_upward_link(struct seq_buf *out, int id, int target, bool side)
 	else if (target == id)
 		seq_buf_printf(out, "n%d:%s", target, port);
 	else
-		seq_buf_printf(out, "n%d", target);
-	seq_buf_printf(out, " [style=dashed, constraint=false, color=\"#c0392b\", ");
+		seq_buf_printf(out, "n%d%s", target, side ? "" : ":s");
+	ptree_print(out, " [style=dashed, constraint=false, color=\"#c0392b\", ");
 	seq_buf_printf(out, "fontcolor=\"#c0392b\", taillabel=\" %d \"];\n", side);
 }
 

@@ -126,8 +126,6 @@ static void store(struct load *load, struct device *device, const char *tree)
 	const char *filled = load->replace ? aside_create(tree, tree_settings(tree)) : tree;
 	char *start = format("load %s\n", filled);
 
-	if (load->replace && !ftello(load->lines))
-		warnx("notice: the list has no entries, so %s will have none", tree);
 	if (device_write(device, start, strlen(start)) || device_feed(device, load->lines, tree))
 		report_refusal(load, device);
 	if (load->replace)

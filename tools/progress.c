@@ -10,6 +10,11 @@
 
 static bool is_showing;
 
+static bool can_redraw(void)
+{
+	return isatty(STDERR_FILENO) && strcmp(getenv("TERM") ?: "", "dumb");
+}
+
 /* How far @file has been read. */
 void progress(const char *verb, const char *what, FILE *file)
 {
@@ -22,7 +27,7 @@ void progress(const char *verb, const char *what, FILE *file)
 	ms = now.tv_sec * 1000LL + now.tv_nsec / 1000000;
 	if (!due)
 		due = ms + INTERVAL_MS;
-	if (ms < due || !isatty(STDERR_FILENO) || fstat(fileno(file), &status) || !status.st_size)
+	if (ms < due || !can_redraw() || fstat(fileno(file), &status) || !status.st_size)
 		return;
 
 	due = ms + INTERVAL_MS;

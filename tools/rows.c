@@ -13,7 +13,8 @@ struct list {
 	long titles;		/* rows passed over above the first */
 	long first_title;
 	char first_separator;
-	bool told_of_comments, told_of_blanks;
+	bool first_lacks_value;
+	bool told_of_comments, told_of_blanks, told_of_title;
 };
 
 static bool is_comment(const struct list_options *options, const char *line)
@@ -229,7 +230,7 @@ static void pass_over_title(struct list *list, const char *line)
 		notice(source, source->line, "passed over %s as a title or header", shown(line));
 }
 
-/* A string may well start with #, or end in a blank that nobody sees. */
+/* Any text can be a string key, so there what looks like a mistake only gets a notice. */
 static void tell_once(struct list *list, bool *told, const char *message)
 {
 	const struct reader *r = &list->reader;
@@ -274,9 +275,28 @@ static void read_row(struct list *list, char *line)
 	    (strchr(BLANKS, key->text[0]) || strchr(BLANKS, key->text[key->len - 1])))
 		tell_once(list, &list->told_of_blanks,
 			  "a key starts or ends with a blank, which is kept; --trim takes it off");
+	if (!list->rows)
+		list->first_lacks_value = !r->row.value.len;
+	else if (list->rows == 1 && list->first_lacks_value && r->row.value.len)
+		tell_once(list, &list->told_of_title,
+			  "the row before has one column, and is loaded; if it is a title, say --header");
 	if (!list->rows++ && list->titles > NOTICES_MAX)
 		notice(&r->source, r->row.line, "the data starts here, after %ld such rows",
 		       list->titles);
+}
+
+/* A spreadsheet may name the separator in a first line, "sep=;". */
+static bool read_sep_line(struct reader *r)
+{
+	const char *line = source_line(&r->source) ?: "";
+
+	if (r->separator == SEPARATOR_NONE || strlen(line) != 5 || strncasecmp(line, "sep=", 4) ||
+	    !strchr(SEPARATORS, line[4])) {
+		source_rewind(&r->source);
+		return false;
+	}
+	r->separator = r->separator ?: line[4];
+	return true;
 }
 
 void read_rows(const char *path, const struct list_options *options, row_fn take, void *ctx)
@@ -286,8 +306,9 @@ void read_rows(const char *path, const struct list_options *options, row_fn take
 	char *line;
 
 	source_open(&r->source, path, options->encoding);
-	if (options->key_type == KEY_STRING)
-		r->separator = options->separator ?: separator_of_strings(r);
+	r->separator = options->separator;
+	if (!read_sep_line(r) && !r->separator && options->key_type == KEY_STRING)
+		r->separator = separator_of_strings(r);
 
 	while ((line = source_line(&r->source))) {
 		if (!is_data(&list, line))
@@ -296,7 +317,9 @@ void read_rows(const char *path, const struct list_options *options, row_fn take
 		take(&r->row, ctx);
 	}
 	if (!list.rows && list.titles > options->header)
-		fail_at(path, list.first_title, "no row of this file starts with %s",
+		fail_at(path, list.first_title, "no row starts with %s, and the key must be the first column",
 			options->key_type == KEY_IP ? "an address" : "a number");
+	if (!list.rows)
+		notice(&r->source, r->source.line ?: 1, "the file has no entries");
 	fclose(r->source.text);
 }

@@ -1,0 +1,35 @@
+# SPDX-License-Identifier: GPL-2.0
+# shellcheck shell=dash
+#
+# The small examples behind "make demo" and the pictures in docs/.  Whoever
+# reads this file defines "scene NAME TREE CAPTION", which is called for each state.
+
+put_all() {
+	local tree=$1 key
+
+	shift
+	for key; do
+		echo "put $tree $key"
+	done >/dev/ptree
+}
+
+put_all patricia 11 9 10 12 13
+scene patricia patricia 'A Patricia tree of 11, 9, 10, 12 and 13; ^ marks an upward link'
+echo 'delete patricia 10' >/dev/ptree
+scene case1 patricia 'Delete 10, case 1: its node linked to itself, and simply goes'
+echo 'delete patricia 11' >/dev/ptree
+scene case2 patricia "Delete 11, case 2: it gives its node to 9, whose other link led to itself"
+echo 'delete patricia 9' >/dev/ptree
+scene case3 patricia "Delete 9, case 3: it gives its node to 12, and 13's upward link follows"
+
+for split in bottom-up top-down; do
+	echo "create $split btree234 split=$split" >/dev/ptree
+done
+put_all bottom-up 1 2 3 4 5 6 7 8 9 10 11 12
+scene bottom-up-before bottom-up 'A 2-3-4 tree of 1 to 12, filled bottom-up'
+put_all bottom-up 13
+scene bottom-up-after bottom-up 'Insert 13: the leaf overflows and splits, and so does the root'
+put_all top-down 1 2 3 4 5 6 7 8
+scene top-down-before top-down 'A 2-3-4 tree of 1 to 8, filled top-down'
+put_all top-down 9
+scene top-down-after top-down 'Insert 9: the full root splits on the way down, though the leaf has room'

@@ -1,0 +1,71 @@
+#!/bin/bash
+# SPDX-License-Identifier: GPL-2.0
+#
+# make lint.  Every checker runs, and anything that one of them says is a failure.
+set -uo pipefail
+# shellcheck source=scripts/lib.sh
+. "$(dirname "$0")/lib.sh"
+
+cd "$TOP" || exit
+need gcc:gcc make:make libc6-dev:stdio.h perl:perl sparse:sparse shellcheck:shellcheck \
+	flake8:flake8 mypy:mypy groff-base:groff
+source=$(scripts/kernel.sh source) || exit
+scripts/kernel.sh stock >/dev/null || exit
+failed=0
+
+files() {
+	find . \( -name build -o -name .git \) -prune -o -type f \( "$@" \) ! -name '*.mod.c' \
+		-printf '%P\n' | sort
+}
+
+# quiet NAME COMMAND...
+quiet() {
+	local output
+
+	say "$1"
+	if ! output=$("${@:2}" 2>&1) || [ -n "$output" ]; then
+		printf '%s\n' "$output"
+		failed=1
+	fi
+}
+
+# checkpatch IGNORED-TYPES FILE...
+checkpatch() {
+	printf '%s\n' "${@:2}" | xargs -n 8 -P "$(nproc)" "$source/scripts/checkpatch.pl" \
+		--no-tree --strict --quiet --terse --no-summary --show-types --ignore "$1" --file
+}
+
+# Against the stock kernel, which has no KUnit; the test kernel is too dear to build for this.
+compile() {
+	local dir=$BUILD/lint
+
+	rm -rf "$dir"
+	BUILD_NAME=lint scripts/modules.sh stock PTREE_BENCH=y W=1 C=1 CF=-Wsparse-error \
+		KCFLAGS=-Werror 2>&1 >/dev/null | grep -v '^Skipping BTF'
+	[ "${PIPESTATUS[0]}" = 0 ] || return
+	make -s -C "$dir/samples" KDIR="$(scripts/kernel.sh stock)/build" PREFIX="$dir" \
+		SYMVERS="$dir/Module.symvers" W=1 C=1 2>&1 | grep -v '^Skipping BTF'
+	return "${PIPESTATUS[0]}"
+}
+
+mapfile -t user_c < <(files -path './tools/*.[ch]' -o -path './tests/devtest/*' \
+	-o -path ./tests/init32.c -o -path ./bench/run.c)
+mapfile -t kernel_c < <(files -name '*.[ch]' | grep -vxF -f <(printf '%s\n' "${user_c[@]}"))
+mapfile -t shell < <(files -name '*.sh' -o -name '*.bash' -o -path ./scripts/guest/init -o -path ./.ci/run)
+mapfile -t python < <(files -name '*.py')
+mapfile -t typed_python < <(files -name '*.py' ! -path './tests/*')
+
+# The one check that is off flags any macro that names an argument twice.
+quiet checkpatch checkpatch MACRO_ARG_REUSE "${kernel_c[@]}"
+# User space has no __printf(), __noreturn, ARRAY_SIZE() or strscpy() of the kernel's.
+quiet 'checkpatch, user space' checkpatch \
+	MACRO_ARG_REUSE,PREFER_DEFINED_ATTRIBUTE_MACRO,ARRAY_SIZE "${user_c[@]}"
+quiet 'W=1 and sparse' compile
+quiet kernel-doc "$source/scripts/kernel-doc" -none -Wall "${kernel_c[@]}"
+quiet 'ptreectl warnings' make -s -B tools CFLAGS='-O2 -Werror'
+quiet shellcheck shellcheck -x "${shell[@]}"
+quiet flake8 flake8 --max-line-length 100 "${python[@]}"
+MYPYPATH=scripts quiet mypy mypy --strict --no-error-summary --cache-dir "$BUILD/mypy" \
+	"${typed_python[@]}"
+quiet 'man page' groff -man -ww -z tools/ptreectl.8
+exit $failed

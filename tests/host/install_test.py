@@ -1,0 +1,83 @@
+# SPDX-License-Identifier: GPL-2.0
+"""Installing, completion and pictures.  These use the stock build of scripts/test.sh."""
+
+import json
+import os
+import re
+import shutil
+import xml.etree.ElementTree as ElementTree
+
+from common import PTREECTL, TOP, InFolder
+
+BUILT = TOP / "build/stock"
+HOSTILE = ['"\\"];\\n{<a>|&amp;\\\\N"', "é", '"a  b"']
+
+
+class Install(InFolder):
+    def files(self):
+        return sorted(str(p.relative_to(self.folder)) for p in self.folder.rglob("*") if p.is_file())
+
+    def test_install_and_uninstall(self):
+        stock = self.run_command(TOP / "scripts/kernel.sh", "stock", text=True).stdout.strip()
+        for name in ("ptreectl.8", "ptreectl.bash"):
+            shutil.copy(TOP / "tools" / name, BUILT / "tools")
+        make = ("make", "-C", BUILT, f"KDIR={stock}/build", f"DESTDIR={self.folder}", "PREFIX=/p")
+        self.run_command(*make, "install")
+
+        # For the kernel that KDIR names, whichever one is running.
+        module, = self.folder.glob("lib/modules/*/extra/ptree.ko")
+        release = module.parts[-3]
+        vermagic = self.run_command("/sbin/modinfo", "-F", "vermagic", module, text=True).stdout
+        self.assertEqual(vermagic.split()[0], release)
+        self.assertEqual(self.files(), [
+            f"lib/modules/{release}/extra/ptree.ko", "p/bin/ptreectl",
+            *(f"p/include/ptree/{name}.h" for name in ("btree234", "common", "named", "ptree")),
+            f"p/lib/ptree/{release}/Module.symvers",
+            "p/share/bash-completion/completions/ptreectl", "p/share/man/man8/ptreectl.8"])
+        self.run_command(*make, "uninstall")
+        self.assertEqual(self.files(), [])
+
+    def test_one_version(self):
+        version = (TOP / "VERSION").read_text().strip()
+        self.assertIn(f"ptree ({version}) ", (TOP / "debian/changelog").read_text().splitlines()[0])
+        self.assertEqual(self.run_command(PTREECTL, "--version", text=True).stdout,
+                         f"ptreectl {version}\n")
+
+    def test_every_option_is_in_the_manual_and_completed(self):
+        options = set(re.findall("--[a-z-]+", self.run_command(PTREECTL, "--help", text=True).stdout))
+        self.assertGreater(len(options), 10)
+        for name in ("ptreectl.8", "ptreectl.bash"):
+            text = (TOP / "tools" / name).read_text().replace("\\-", "-")
+            self.assertEqual({option for option in options if option not in text}, set(), name)
+
+    def test_completion(self):
+        for words, offered in (("ptreectl pre", "prev prefix"), ("ptreectl load --re", "--replace"),
+                               ("ptreectl create t b", "btree234 btree"),
+                               ("ptreectl create t btree split = t", "top-down")):
+            script = (f'. "$0"; COMP_WORDS=({words}); COMP_CWORD={len(words.split()) - 1};'
+                      '_ptreectl; echo "${COMPREPLY[*]}"')
+            done = self.run_command("bash", "-c", script, TOP / "tools/ptreectl.bash", text=True)
+            self.assertEqual(done.stdout.strip(), offered)
+
+    def test_json_and_pictures_from_a_guest(self):
+        """Graphviz runs here, on a copy of the guest's debugfs files."""
+        (self.folder / "commands").write_text("".join(
+            f"create {tree} {kind} key=string\n" + "".join(f"put {tree} {k}\n" for k in HOSTILE)
+            for tree, kind in (("p", "patricia"), ("b", "btree"))))
+        output = self.run_command(
+            TOP / "scripts/guest.sh", "stock", "-f", BUILT / "ptree.ko", "-f", "commands",
+            "-p", PTREECTL, "insmod ptree.ko; cat commands >/dev/ptree; ptreectl list --json;"
+            "for tree in p b; do echo ====; ptreectl draw $tree; done", text=True).stdout
+        listing, *dots = output.split("====\n")
+        self.assertEqual({tree["name"]: tree["count"] for tree in json.loads(listing)},
+                         {"b": 3, "btree234": 0, "p": 3, "patricia": 0})
+
+        for tree, dot in zip("pb", dots, strict=True):
+            (self.folder / "ptree" / tree).mkdir(parents=True)
+            (self.folder / "ptree" / tree / "dot").write_text(dot)
+            for picture in ("t.svg", "t.png"):
+                self.run_command(PTREECTL, "draw", tree, "-o", picture,
+                                 env={**os.environ, "PTREE_DEBUGFS": str(self.folder)})
+            self.assertEqual((self.folder / "t.png").read_bytes()[1:4], b"PNG")
+            texts = ElementTree.parse(self.folder / "t.svg").findall(".//{*}text")
+            self.assertLessEqual(set(HOSTILE), {text.text.replace("\xa0", " ") for text in texts})

@@ -16,6 +16,14 @@ ptree-y += $(addprefix trees/, key.o reclaim.o \
 	     btree_edit.o btree_node.o btree_search.o btree_walk.o btree_whole.o)
 
 subdir-ccflags-y := -I$(src) -I$(src)/include
+
+# For trees/compat.h.
+ptree-if-header = $(if $(wildcard $(srctree)/include/$(1)),-DPTREE_HAS_$(2))
+subdir-ccflags-y += $(call ptree-if-header,linux/unaligned.h,LINUX_UNALIGNED_H)
+subdir-ccflags-y += $(call ptree-if-header,linux/hex.h,LINUX_HEX_H)
+subdir-ccflags-y += $(shell [ $$(($(VERSION) * 100 + $(PATCHLEVEL))) -lt 613 ] || \
+			    echo -DPTREE_HAS_LINUX_6_13)
+
 CFLAGS_ptree_main.o := -DPTREE_VERSION='"$(shell cat $(src)/VERSION)"'
 
 ifeq ($(PTREE_TESTS),y)

@@ -80,21 +80,28 @@ static long free_bytes(void)
 	return pages << PAGE_SHIFT;
 }
 
-static size_t run_task(const struct subject *subject, enum operation op, const struct task *task)
+static size_t run_reads(const struct subject *subject, enum operation op, const struct task *task)
 {
 	size_t at, wrong = 0, stride = op == OP_SCAN ? SCAN_STRIDE : STRIDE;
-	bool writes = op == OP_INSERT || op == OP_DELETE;
 
 	for (at = 0; at < task->n; at += stride) {
-		if (!writes)
-			rcu_read_lock();
+		rcu_read_lock();
 		wrong += subject->run[op](task, at, min(stride, task->n - at));
-		if (!writes)
-			rcu_read_unlock();
+		rcu_read_unlock();
 		cond_resched();
 	}
-	if (writes)
-		settle(subject);
+	return wrong;
+}
+
+static size_t run_writes(const struct subject *subject, enum operation op, const struct task *task)
+{
+	size_t at, wrong = 0;
+
+	for (at = 0; at < task->n; at += STRIDE) {
+		wrong += subject->run[op](task, at, min_t(size_t, STRIDE, task->n - at));
+		cond_resched();
+	}
+	settle(subject);
 	return wrong;
 }
 
@@ -107,7 +114,10 @@ static int time_task(const struct workload *w, const struct subject *subject, en
 	if (!subject->run[op])
 		return 0;
 	ns = ktime_get_ns();
-	wrong = run_task(subject, op, task);
+	if (op == OP_INSERT || op == OP_DELETE)
+		wrong = run_writes(subject, op, task);
+	else
+		wrong = run_reads(subject, op, task);
 	ns = ktime_get_ns() - ns;
 	if (wrong) {
 		pr_err("ptree_bench: %s %s %s: %zu wrong\n", w->name, name, subject->name, wrong);
@@ -141,6 +151,7 @@ static int run_subject(const struct workload *w, const struct subject *subject, 
 
 static int run_workload(void)
 {
+	const struct subject *subject;
 	unsigned int round, i;
 	struct workload w;
 	int err = workload_make(&w, workload, dir);
@@ -148,8 +159,7 @@ static int run_workload(void)
 	/* Each round starts with another subject. */
 	for (round = 0; round < rounds; round++) {
 		for (i = 0; !err && i < ARRAY_SIZE(subjects); i++) {
-			const struct subject *subject = subjects[(round + i) % ARRAY_SIZE(subjects)];
-
+			subject = subjects[(round + i) % ARRAY_SIZE(subjects)];
 			if (subject->suits(&w))
 				err = run_subject(&w, subject, !round);
 		}

@@ -48,7 +48,8 @@ static __always_inline void *node_alloc(size_t offset, const struct ptree_key *k
 
 	if (string)
 		node = kmalloc(offset + max(sizeof(*payload),
-					    offsetof(struct payload, bytes) + key->len), GFP_KERNEL);
+					    offsetof(struct payload, bytes) + key->len),
+			       GFP_KERNEL);
 	else
 		node = kmem_cache_alloc(number_cache, GFP_KERNEL);
 	if (!node)
@@ -377,10 +378,15 @@ static __always_inline struct hash_item *hash_search(const struct ptree_key *key
 
 static __always_inline bool hash_insert_one(const struct ptree_key *key, void *value, bool string)
 {
-	struct hash_item *item = node_alloc(offsetof(struct hash_item, payload), key, value, string);
+	struct hash_item *item;
+	int err;
 
-	if (item && !(string ? rhashtable_lookup_insert_key(&table, key, &item->head, string_params) :
-			       rhashtable_lookup_insert_fast(&table, &item->head, number_params)))
+	item = node_alloc(offsetof(struct hash_item, payload), key, value, string);
+	if (!item)
+		return false;
+	err = string ? rhashtable_lookup_insert_key(&table, key, &item->head, string_params) :
+		       rhashtable_lookup_insert_fast(&table, &item->head, number_params);
+	if (!err)
 		return true;
 	kfree(item);
 	return false;

@@ -64,7 +64,8 @@ def print_device(samples: Samples) -> None:
     for operation, unit in (("load", "lines"), ("match", "addresses")):
         times = samples.get(("device", operation, "patricia"))
         if times:
-            print(f"/dev/ptree {operation}: {cell([1e3 / t for t in times])} million {unit} a second")
+            rate = cell([1e3 / t for t in times])
+            print(f"/dev/ptree {operation}: {rate} million {unit} a second")
 
 
 def print_scaling(rows: List[List[str]]) -> None:

@@ -96,7 +96,8 @@ static int make_routes(struct workload *w, size_t size)
 		routes++;
 	err = task_alloc(&w->sorted, routes) ?: task_alloc(&w->query, n - routes);
 	for (i = 0; !err && i < n; i++) {
-		struct ptree_key *key = i < routes ? &w->sorted.keys[i] : &w->query.keys[i - routes];
+		struct ptree_key *key = i < routes ? w->sorted.keys + i :
+						     w->query.keys + i - routes;
 
 		*key = ptree_key_ipv6((const struct in6_addr *)all[i].addr, all[i].len);
 		key->ipv6 = all[i].ipv6;

@@ -6,12 +6,11 @@
 static const struct config bottom_up = { "bottom-up", PTREE_KEY_U64, 3, BTREE234_BOTTOM_UP };
 static const struct config top_down = { "top-down", PTREE_KEY_U64, 3, BTREE234_TOP_DOWN };
 
-static struct subject *grown(struct kunit *test, const struct config *config, const u64 *numbers,
-			     size_t n)
+static struct subject *grown(struct kunit *test, const struct config *config, struct numbers list)
 {
 	struct subject *s = subject_new(test, config);
 
-	insert_numbers(test, s, numbers, n);
+	insert_numbers(test, s, list);
 	return s;
 }
 
@@ -146,7 +145,8 @@ static void every_order_works(struct kunit *test)
 		bool valid = config.max_keys % 2 && config.max_keys >= 3 && config.max_keys <= 63;
 
 		KUNIT_ASSERT_EQ(test, valid ? 0 : -EINVAL,
-				btree234_init(tree, config.key_type, config.max_keys, config.split));
+				btree234_init(tree, config.key_type, config.max_keys,
+					      config.split));
 		for (i = 0; valid && i <= config.max_keys; i++) {
 			struct ptree_key key = ptree_key_string(&i, sizeof(i));
 

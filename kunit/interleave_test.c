@@ -263,19 +263,19 @@ static const struct config patricia = { "patricia", PTREE_KEY_U64 };
 static const struct config btree234 = { "btree234", PTREE_KEY_U64, 3, BTREE234_BOTTOM_UP };
 
 /* Every reader, stopped at each load for the @writes, in a tree made of the @keys. */
-static void replay(struct kunit *test, const struct config *config, const u64 *keys,
-		   size_t nr_keys, const u64 *writes, size_t nr_writes)
+static void replay(struct kunit *test, const struct config *config, struct numbers keys,
+		   struct numbers writes)
 {
 	u64 all[KEYS_MAX + WRITES_MAX];
 
-	memcpy(all, keys, nr_keys * sizeof(*all));
-	memcpy(all + nr_keys, writes, nr_writes * sizeof(*all));
+	memcpy(all, keys.at, keys.n * sizeof(*all));
+	memcpy(all + keys.n, writes.at, writes.n * sizeof(*all));
 	start_trials(test, config);
-	trial.scene.world = world_of_numbers(test, all, nr_keys + nr_writes);
-	for (; trial.nr_keys < nr_keys; trial.nr_keys++)
-		trial.order[trial.nr_keys] = world_id(trial.scene.world, *keys++);
-	for (; trial.nr_writes < nr_writes; trial.nr_writes++)
-		trial.writes[trial.nr_writes] = world_id(trial.scene.world, *writes++);
+	trial.scene.world = world_of_numbers(test, all, keys.n + writes.n);
+	for (; trial.nr_keys < keys.n; trial.nr_keys++)
+		trial.order[trial.nr_keys] = world_id(trial.scene.world, *keys.at++);
+	for (; trial.nr_writes < writes.n; trial.nr_writes++)
+		trial.writes[trial.nr_writes] = world_id(trial.scene.world, *writes.at++);
 	for_every_read(stop_at_each_load);
 }
 

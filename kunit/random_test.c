@@ -20,7 +20,8 @@ static void add(struct history *h, int id, bool replace)
 		KUNIT_ASSERT_EQ(h->test, subject_put(s, key, value, &old), 0);
 		KUNIT_ASSERT_PTR_EQ(h->test, old, h->values[id]);
 	} else {
-		KUNIT_ASSERT_EQ(h->test, subject_insert(s, key, value), h->values[id] ? -EEXIST : 0);
+		KUNIT_ASSERT_EQ(h->test, subject_insert(s, key, value),
+				h->values[id] ? -EEXIST : 0);
 	}
 	if (replace || !h->values[id])
 		h->values[id] = value;
@@ -110,7 +111,8 @@ static void histories(struct kunit *test)
 	h->test = test;
 	h->scene.subject = subject_new(test, config);
 	for (salt = 0; salt < (test_long ? 60 : 2); salt++)
-		run_history(h, test_long && salt % 10 == 9 ? 4 * keys : keys / (salt % 3 + 1), salt);
+		run_history(h, test_long && salt % 10 == 9 ? 4 * keys : keys / (salt % 3 + 1),
+			    salt);
 }
 
 static void keys_compare_as_the_list_does(struct kunit *test)
@@ -124,7 +126,8 @@ static void keys_compare_as_the_list_does(struct kunit *test)
 		for (a = 0; a < world->n; a++)
 			for (b = 0; b < world->n; b++)
 				KUNIT_ASSERT_EQ(test, (a > b) - (a < b),
-						ptree_key_compare(&world->keys[a], &world->keys[b]));
+						ptree_key_compare(&world->keys[a],
+								  &world->keys[b]));
 	}
 }
 

@@ -211,24 +211,24 @@ const char *subject_shape(struct subject *s, char shape[SHAPE_MAX])
 	return shape;
 }
 
-void insert_numbers(struct kunit *test, struct subject *s, const u64 *numbers, size_t n)
+void insert_numbers(struct kunit *test, struct subject *s, struct numbers list)
 {
-	for (; n--; numbers++) {
-		struct ptree_key key = ptree_key_u64(*numbers);
+	for (; list.n--; list.at++) {
+		struct ptree_key key = ptree_key_u64(*list.at);
 
-		KUNIT_ASSERT_EQ(test, 0, subject_insert(s, &key, value_for(*numbers & 0xff, 0)));
+		KUNIT_ASSERT_EQ(test, 0, subject_insert(s, &key, value_for(*list.at & 0xff, 0)));
 		subject_check(test, s);
 	}
 }
 
-void delete_numbers(struct kunit *test, struct subject *s, const u64 *numbers, size_t n)
+void delete_numbers(struct kunit *test, struct subject *s, struct numbers list)
 {
-	for (; n--; numbers++) {
-		struct ptree_key key = ptree_key_u64(*numbers);
+	for (; list.n--; list.at++) {
+		struct ptree_key key = ptree_key_u64(*list.at);
 		void *old;
 
 		KUNIT_ASSERT_EQ(test, 0, subject_delete(s, &key, &old));
-		KUNIT_EXPECT_PTR_EQ(test, old, value_for(*numbers & 0xff, 0));
+		KUNIT_EXPECT_PTR_EQ(test, old, value_for(*list.at & 0xff, 0));
 		subject_check(test, s);
 	}
 }

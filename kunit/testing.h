@@ -53,9 +53,16 @@ int subject_report(struct subject *s, struct ptree_report *report);
 const char *subject_shape(struct subject *s, char shape[SHAPE_MAX]);
 
 /* For trees of numbers, in the cases that name their keys. */
-#define NUMBERS(...)	(const u64[]){ __VA_ARGS__ }, ARRAY_SIZE(((const u64[]){ __VA_ARGS__ }))
-void insert_numbers(struct kunit *test, struct subject *s, const u64 *numbers, size_t n);
-void delete_numbers(struct kunit *test, struct subject *s, const u64 *numbers, size_t n);
+struct numbers {
+	const u64 *at;
+	size_t n;
+};
+
+#define NUMBERS(...) \
+	((struct numbers){ (const u64[]){ __VA_ARGS__ }, ARRAY_SIZE(((u64[]){ __VA_ARGS__ })) })
+
+void insert_numbers(struct kunit *test, struct subject *s, struct numbers list);
+void delete_numbers(struct kunit *test, struct subject *s, struct numbers list);
 void expect_shape(struct kunit *test, struct subject *s, const char *shape);
 void expect_stats(struct kunit *test, struct subject *s, int first, int second, int third);
 void expect_broken(struct kunit *test, struct subject *s, const char *problem);

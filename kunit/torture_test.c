@@ -51,7 +51,8 @@ static void read_some(struct actor *actor, int n)
 		int answers;
 
 		/* A whole walk gives so many answers that it would drown the others. */
-		if (!can_read(&t->scene, reader) || (reader == READ_ALL && pick(&actor->random, 16)))
+		if (!can_read(&t->scene, reader) ||
+		    (reader == READ_ALL && pick(&actor->random, 16)))
 			continue;
 		answers = try_read(&t->scene, reader, pick(&actor->random, KEYS));
 		if (!answers)
@@ -104,8 +105,10 @@ static int writer_thread(void *data)
 	return 0;
 }
 
-static void start_actor(struct torture *t, struct actor *actor, int (*thread)(void *), int cpu)
+static void start_actor(struct torture *t, struct actor *actor, int (*thread)(void *), int nth)
 {
+	int cpu = cpumask_local_spread(nth, NUMA_NO_NODE);
+
 	actor->torture = t;
 	prandom_seed_state(&actor->random, prandom_u32_state(&t->scene.world->random));
 	if (!thread)
@@ -158,9 +161,9 @@ static void start_actors(struct torture *t)
 	int i;
 
 	for (i = 0; i < WRITERS; i++)
-		start_actor(t, &t->writers[i], writer_thread, cpumask_local_spread(i, NUMA_NO_NODE));
+		start_actor(t, &t->writers[i], writer_thread, i);
 	for (i = 0; i < min_t(int, num_online_cpus(), READERS_MAX); i++)
-		start_actor(t, &t->readers[i], reader_thread, cpumask_local_spread(i, NUMA_NO_NODE));
+		start_actor(t, &t->readers[i], reader_thread, i);
 	start_actor(t, &t->in_timer, NULL, 0);
 	ptree_hrtimer_setup(&t->timer, read_in_timer, CLOCK_MONOTONIC, HRTIMER_MODE_REL_HARD);
 	hrtimer_start(&t->timer, TIMER_PERIOD, HRTIMER_MODE_REL_HARD);
@@ -190,7 +193,8 @@ static void torture(struct kunit *test)
 	hrtimer_cancel(&t->timer);
 	reads = tally(t->readers, READERS_MAX, true);
 	writes = tally(t->writers, WRITERS, true);
-	KUNIT_EXPECT_NULL_MSG(test, t->failed, "a %s went wrong, with seed %u", t->failed, test_seed);
+	KUNIT_EXPECT_NULL_MSG(test, t->failed, "a %s went wrong, with seed %u", t->failed,
+			      test_seed);
 	mutex_lock(&t->lock);
 	err = subject_report(t->scene.subject, &report);
 	mutex_unlock(&t->lock);

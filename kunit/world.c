@@ -15,7 +15,8 @@ int naive_compare(const struct ptree_key *a, const struct ptree_key *b)
 	if (a->type == PTREE_KEY_U64)
 		return compare_numbers(a->num, b->num);
 	if (a->type == PTREE_KEY_STRING)
-		return memcmp(a->str, b->str, min(a->len, b->len)) ?: compare_numbers(a->len, b->len);
+		return memcmp(a->str, b->str, min(a->len, b->len)) ?:
+		       compare_numbers(a->len, b->len);
 	return compare_numbers(a->ipv6, b->ipv6) ?: memcmp(a->addr, b->addr, 16) ?:
 	       compare_numbers(a->len, b->len);
 }

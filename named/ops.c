@@ -63,9 +63,11 @@ static void patricia_match_batch(const struct ptree_contents *c, const struct pt
 static bool patricia_neighbour(const struct ptree_contents *c, const struct ptree_key *key,
 			       bool forward, struct ptree_entry *entry)
 {
+	const struct ptree *tree = &c->patricia;
+
 	if (forward)
-		return key ? ptree_next(&c->patricia, key, entry) : ptree_first(&c->patricia, entry);
-	return key ? ptree_prev(&c->patricia, key, entry) : ptree_last(&c->patricia, entry);
+		return key ? ptree_next(tree, key, entry) : ptree_first(tree, entry);
+	return key ? ptree_prev(tree, key, entry) : ptree_last(tree, entry);
 }
 
 static bool patricia_walk(const struct ptree_contents *c, const struct ptree_range *range,
@@ -152,9 +154,11 @@ static void btree_lookup_batch(const struct ptree_contents *c, const struct ptre
 static bool btree_neighbour(const struct ptree_contents *c, const struct ptree_key *key,
 			    bool forward, struct ptree_entry *entry)
 {
+	const struct btree234 *tree = &c->btree;
+
 	if (forward)
-		return key ? btree234_next(&c->btree, key, entry) : btree234_first(&c->btree, entry);
-	return key ? btree234_prev(&c->btree, key, entry) : btree234_last(&c->btree, entry);
+		return key ? btree234_next(tree, key, entry) : btree234_first(tree, entry);
+	return key ? btree234_prev(tree, key, entry) : btree234_last(tree, entry);
 }
 
 static bool btree_walk(const struct ptree_contents *c, const struct ptree_range *range,

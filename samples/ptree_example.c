@@ -90,8 +90,9 @@ static void destroy_trees(void)
 
 static int __init example_init(void)
 {
-	int err = btree234_init(&services, PTREE_KEY_U64, BTREE234_FASTEST_KEYS, BTREE234_BOTTOM_UP);
+	int err;
 
+	err = btree234_init(&services, PTREE_KEY_U64, BTREE234_FASTEST_KEYS, BTREE234_BOTTOM_UP);
 	if (err)
 		return err;
 	ptree_init(&routes, PTREE_KEY_IP);

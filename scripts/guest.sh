@@ -118,7 +118,7 @@ guest_failed() {
 }
 
 ! grep -qE "$TROUBLE" "$log" || guest_failed "the kernel warned"
-[ "$ended" != 124 ] && [ "$ended" != 137 ] || guest_failed "it hung for $seconds seconds"
+[[ $ended != 124 && $ended != 137 ]] || guest_failed "it hung for $seconds seconds"
 status=$(sed -n 's/^finished \([0-9]*\).*/\1/p' "$tmp/status")
 [ -n "$status" ] || guest_failed "it died"
 exit "$status"

@@ -69,7 +69,7 @@ check_config() {
 
 # built_kernel NAME ARCH IMAGE FRAGMENT...
 built_kernel() {
-	local name=$1 arch=$2 image=$3 fragments=() dir source kmake
+	local name=$1 arch=$2 image=$3 fragments=() dir source build
 
 	shift 3
 	for fragment; do
@@ -83,11 +83,11 @@ built_kernel() {
 			libelf-dev:gelf.h perl:perl
 		say "Building the $name kernel in $dir (once, about five minutes on two cores)"
 		mkdir -p "$dir/build"
-		kmake=(make -C "$source" O="$dir/build" ARCH="$arch")
+		build=(make -C "$source" O="$dir/build" ARCH="$arch")
 		cat "${fragments[@]}" >"$dir/wanted.config"
-		"${kmake[@]}" -s KCONFIG_ALLCONFIG="$dir/wanted.config" allnoconfig >&2
+		"${build[@]}" -s KCONFIG_ALLCONFIG="$dir/wanted.config" allnoconfig >&2
 		check_config "$dir/build/.config" "${fragments[@]}"
-		with_progress "$dir/log" "${kmake[@]}" -j"$(nproc)"
+		with_progress "$dir/log" "${build[@]}" -j"$(nproc)"
 		ln -s "build/$image" "$dir/image"
 	fi
 	echo "$dir"

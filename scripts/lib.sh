@@ -8,6 +8,11 @@ BUILD=$TOP/build
 CACHE=${PTREE_CACHE:-${XDG_CACHE_HOME:-$HOME/.cache}/ptree}
 export TOP BUILD CACHE
 
+# Debian's headers ask for BTF, and lack the vmlinux that it needs.
+kmake() {
+	MAKEFLAGS='' make -s -j"$(nproc)" CONFIG_DEBUG_INFO_BTF_MODULES= "$@" >&2
+}
+
 say() {
 	printf '==> %s\n' "$*" >&2
 }

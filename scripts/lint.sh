@@ -2,6 +2,7 @@
 # SPDX-License-Identifier: GPL-2.0
 #
 # make lint.  Every checker runs, and anything that one of them says is a failure.
+# shellcheck disable=SC2317 # quiet() calls the other functions
 set -uo pipefail
 # shellcheck source=scripts/lib.sh
 . "$(dirname "$0")/lib.sh"
@@ -37,15 +38,12 @@ checkpatch() {
 
 # Against the stock kernel, which has no KUnit; the test kernel is too dear to build for this.
 compile() {
-	local dir=$BUILD/lint
+	local dir=$BUILD/lint strict=(W=1 C=1 CF=-Wsparse-error KCFLAGS=-Werror)
 
 	rm -rf "$dir"
-	BUILD_NAME=lint scripts/modules.sh stock PTREE_BENCH=y W=1 C=1 CF=-Wsparse-error \
-		KCFLAGS=-Werror 2>&1 >/dev/null | grep -v '^Skipping BTF'
-	[ "${PIPESTATUS[0]}" = 0 ] || return
-	make -s -C "$dir/samples" KDIR="$(scripts/kernel.sh stock)/build" PREFIX="$dir" \
-		SYMVERS="$dir/Module.symvers" W=1 C=1 2>&1 | grep -v '^Skipping BTF'
-	return "${PIPESTATUS[0]}"
+	BUILD_NAME=lint scripts/modules.sh stock PTREE_BENCH=y "${strict[@]}" >/dev/null &&
+		kmake -C "$dir/samples" KDIR="$(scripts/kernel.sh stock)/build" PREFIX="$dir" \
+			SYMVERS="$dir/Module.symvers" "${strict[@]}"
 }
 
 mapfile -t user_c < <(files -path './tools/*.[ch]' -o -path './tests/devtest/*' \
@@ -57,7 +55,7 @@ mapfile -t typed_python < <(files -name '*.py' ! -path './tests/*')
 
 # The one check that is off flags any macro that names an argument twice.
 quiet checkpatch checkpatch MACRO_ARG_REUSE "${kernel_c[@]}"
-# User space has no __printf(), __noreturn, ARRAY_SIZE() or strscpy() of the kernel's.
+# User space has no __printf(), __noreturn or ARRAY_SIZE() of the kernel's.
 quiet 'checkpatch, user space' checkpatch \
 	MACRO_ARG_REUSE,PREFER_DEFINED_ATTRIBUTE_MACRO,ARRAY_SIZE "${user_c[@]}"
 quiet 'W=1 and sparse' compile

@@ -21,11 +21,9 @@ case $name in
 debug) options=(PTREE_TESTS=y) ;;
 i386) options=(ARCH=i386 PTREE_TESTS=y) ;;
 uml) options=(ARCH=um) ;;
-# Debian's headers ask for BTF, and lack the vmlinux that it needs.
-*) options=(CONFIG_DEBUG_INFO_BTF_MODULES=) ;;
+*) options=() ;;
 esac
 
 copy_module_source "$dir"
-unset MAKEFLAGS MAKELEVEL MFLAGS
-make -s -j"$(nproc)" -C "$kernel/build" M="$dir" "${options[@]}" "$@" modules >&2
+kmake -C "$kernel/build" M="$dir" "${options[@]}" "$@" modules
 echo "$dir"

@@ -19,8 +19,8 @@ try_mutant() {
 	headers=$("$TOP/scripts/kernel.sh" $kernel)/build
 	copy_module_source "$dir"
 	patch -s -p1 --no-backup-if-mismatch -d "$dir" <"$1" >&2 || die "$1 no longer applies"
-	make -s -j"$(nproc)" -C "$headers" M="$dir" "${options[@]}" modules >&2
-	make -s -C "$headers" M="$dir/tests/faults" modules >&2
+	kmake -C "$headers" M="$dir" "${options[@]}" modules
+	kmake -C "$headers" M="$dir/tests/faults" modules
 	case $2 in
 	kunit) kunit_suites debug "$3" '' -t 120 2>&1 ;;
 	leaks) leak_suite 2>&1 ;;

@@ -35,11 +35,11 @@ build_for() {
 	dir=$("$TOP/scripts/modules.sh" "$1")
 	kernel=$("$TOP/scripts/kernel.sh" "$1")/build
 	[ "$1" = stock ] || tests=(PTREE_TESTS=y)
-	make -s -C "$dir" install-module KDIR="$kernel" DESTDIR="$dir/root" "${tests[@]}" >&2
+	kmake -C "$dir" install-module KDIR="$kernel" DESTDIR="$dir/root" "${tests[@]}"
 	prefix=$dir/root/usr/local
 	symvers=$(echo "$prefix"/lib/ptree/*/Module.symvers)
-	make -s -C "$dir/samples" KDIR="$kernel" PREFIX="$prefix" SYMVERS="$symvers" >&2
-	make -s -C "$kernel" M="$dir/tests/faults" modules >&2
+	kmake -C "$dir/samples" KDIR="$kernel" PREFIX="$prefix" SYMVERS="$symvers"
+	kmake -C "$kernel" M="$dir/tests/faults" modules
 }
 
 # guest_suites KERNEL 'SUITE...' [OPTION...]
@@ -110,7 +110,8 @@ job() {
 	say "$JOB: $(grep -c '^ok ' "$RESULTS/$JOB.out") ok, $(grep -c '^not ok ' "$RESULTS/$JOB.out") not, $((SECONDS - start)) s"
 }
 
-# Adds up the counts of the form "# WHAT: NUMBER", and ends with the verdict.
+# summarize --failures|--counts
+# Shows what failed, and ends with the verdict.  --counts adds up the lines "# WHAT: NUMBER".
 summarize() {
 	local file passed failed
 
@@ -118,7 +119,7 @@ summarize() {
 		! grep -q '^not ok ' "$file" ||
 			grep -vE '^ok |: [0-9]+$' "$file" | sed "s/^/$(basename "$file" .out): /"
 	done
-	[ "${1:-}" != --counts ] || awk -F ': ' '
+	[ "$1" != --counts ] || awk -F ': ' '
 		/^# [a-z ]+: [0-9]+$/ { sums[$1] += $2; next }
 		/^# / { print }
 		END { for (what in sums) printf "%s: %.0f\n", what, sums[what] | "sort" }' "$RESULTS"/*.out

@@ -42,8 +42,8 @@ from_clone() {
 	local prefix=$work/root/usr/local
 
 	git clone -q "file://$TOP" "$work/clone" &&
-		make -s -j"$(nproc)" -C "$work/clone" install KDIR="$headers" DESTDIR="$work/root" &&
-		make -s -C "$work/clone/samples" KDIR="$headers" KVER="$release" PREFIX="$prefix" &&
+		kmake -C "$work/clone" install KDIR="$headers" DESTDIR="$work/root" &&
+		kmake -C "$work/clone/samples" KDIR="$headers" KVER="$release" PREFIX="$prefix" &&
 		try_in_guest clone "$work/root/lib/modules/$release/extra/ptree.ko" \
 			"$prefix/bin/ptreectl" "$work/clone/samples"
 }
@@ -61,7 +61,7 @@ from_package() {
 	sign_file=none "$dkms" build "ptree/$version" -k "$release" --kernelsourcedir "$headers" \
 		--sourcetree "$root/usr/src" --dkmstree "$root/dkms" --installtree "$root/modules" \
 		>/dev/null &&
-		make -s -C "$root/usr/share/doc/ptree-dkms/examples" KDIR="$headers" PREFIX="$root/usr" \
+		kmake -C "$root/usr/share/doc/ptree-dkms/examples" KDIR="$headers" PREFIX="$root/usr" \
 			SYMVERS="$built/Module.symvers" &&
 		try_in_guest package "$built/ptree.ko" "$root/usr/bin/ptreectl" \
 			"$root/usr/share/doc/ptree-dkms/examples"

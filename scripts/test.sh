@@ -50,4 +50,4 @@ wanted_job kunit kunit_suites debug '*'
 wanted_job stock guest_suites stock "$SUITES large"
 wanted_job leaks leak_suite
 wait
-summarize
+summarize --failures

@@ -189,7 +189,8 @@ static void dot_place_children(struct seq_buf *out, const struct ptree_shape *sh
 		bool middle = place == 1, side = place;
 
 		if (!middle && !shape_link_is_upward(shape, node, side)) {
-			seq_buf_printf(out, "\tn%d -> n%d [taillabel=%d, labelangle=%d, labeldistance=1.6];\n",
+			seq_buf_printf(out,
+				       "\tn%d -> n%d [taillabel=%d, labelangle=%d, labeldistance=1.6];\n",
 				       id, node->link[side], side, side ? 30 : -30);
 			continue;
 		}

@@ -53,7 +53,8 @@ static int parse_escape(struct ptree_line *line, char *byte)
 	if (found) {
 		*byte = meanings[found - letters];
 		line->at++;
-	} else if (*line->at == 'x' && line->end - line->at > 2 && !hex2bin(byte, line->at + 1, 1)) {
+	} else if (*line->at == 'x' && line->end - line->at > 2 &&
+		   !hex2bin(byte, line->at + 1, 1)) {
 		line->at += 3;
 	} else {
 		return ptree_fail(line->why, -EINVAL,
@@ -132,8 +133,8 @@ bool ptree_parse_option(struct ptree_line *line, const char *name)
 
 int ptree_parse_name(struct ptree_line *line, const char **name)
 {
-	static const char allowed[] = DIGITS "abcdefghijklmnopqrstuvwxyz"
-				      "ABCDEFGHIJKLMNOPQRSTUVWXYZ_.-";
+	static const char allowed[] =
+		"ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789_.-";
 	struct ptree_word word;
 	int err = ptree_parse_word(line, "a tree's name", &word);
 
@@ -311,7 +312,8 @@ static int parse_max_keys(struct ptree_line *line)
 	if (err)
 		return err;
 	if (n < BTREE234_MIN_KEYS || n > BTREE234_MAX_KEYS)
-		return ptree_fail(line->why, -ERANGE, "max_keys must be an odd number from %d to %d",
+		return ptree_fail(line->why, -ERANGE,
+				  "max_keys must be an odd number from %d to %d",
 				  BTREE234_MIN_KEYS, BTREE234_MAX_KEYS);
 	if (!(n & 1))
 		return ptree_fail(line->why, -EINVAL,

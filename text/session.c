@@ -36,7 +36,7 @@ struct ptree_session *ptree_session_open(bool readable)
 	if (!session)
 		return NULL;
 	if (readable) {
-		session->context.answers = kvzalloc(sizeof(struct ptree_answers), PTREE_GFP);
+		session->context.answers = kvzalloc(sizeof(*session->context.answers), PTREE_GFP);
 		if (!session->context.answers) {
 			kfree(session);
 			return NULL;

@@ -96,7 +96,7 @@ void command(const char *fmt, ...)
 	len = vsnprintf(line, sizeof(line), fmt, args);
 	va_end(args);
 	if (len >= (int)sizeof(line))
-		fail("the command %s is too long", shown(line));
+		fail("%s is too long for one line", shown(line));
 
 	line[len++] = '\n';
 	device_open(&device);

@@ -75,7 +75,8 @@ static void read_quoted(struct reader *r, struct field *field)
 		} else if (c == '\\' && r->options->entries) {
 			c = read_escape(r);
 		} else if (c == '\\' && unsure) {
-			bad_row(r, "a backslash in quotes: --entries reads it as an escape, --separator=blank as itself");
+			bad_row(r,
+				"a backslash in quotes: --entries reads it as an escape, --separator=blank as itself");
 		} else if (!c) {
 			c = '\n';
 			r->at = source_line(&r->source);

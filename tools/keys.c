@@ -2,6 +2,7 @@
 /* Checking a row's key as the device would, and printing the lines that load it. */
 #include <arpa/inet.h>
 #include <ctype.h>
+#include <endian.h>
 #include <stdint.h>
 
 #include "list.h"
@@ -12,16 +13,16 @@
 #define bad_key(row, fmt, ...) \
 	fail_at((row)->path, (row)->line, "%s " fmt, shown((row)->key.text), ##__VA_ARGS__)
 
-/* Return: 0, EINVAL or ERANGE. */
+/* Return: 0, -EINVAL or -ERANGE. */
 static int parse_number(const char *text, int base, unsigned long long *number)
 {
 	const char *digits = base == 16 ? HEX_DIGITS : base == 2 ? "01" : DIGITS;
 
 	if (!*text || text[strspn(text, digits)])
-		return EINVAL;
+		return -EINVAL;
 	errno = 0;
 	*number = strtoull(text, NULL, base);
-	return errno;
+	return -errno;
 }
 
 /* Unlike inet_pton(), and like the device, it reads 010 as ten. */
@@ -42,31 +43,47 @@ static bool parse_ipv4(const char *text, unsigned long long *number)
 bool parse_address(const char *text, bool may_be_number, struct address *address)
 {
 	unsigned long long number;
-	unsigned char bytes[16];
+	uint64_t halves[2];
 
 	if (parse_ipv4(text, &number) ||
 	    (may_be_number && !parse_number(text, 10, &number) && number <= UINT32_MAX)) {
-		*address = (struct address){ (unsigned __int128)number << 96, 32 };
+		*address = (struct address){ .high = number << 32, .width = 32 };
 		return true;
 	}
-	if (inet_pton(AF_INET6, text, bytes) != 1)
+	if (inet_pton(AF_INET6, text, halves) != 1)
 		return false;
-	*address = (struct address){ .width = 128 };
-	for (size_t i = 0; i < sizeof(bytes); i++)
-		address->bits = address->bits << 8 | bytes[i];
+	*address = (struct address){ be64toh(halves[0]), be64toh(halves[1]), 128 };
 	return true;
 }
 
-static unsigned __int128 host_bits(int length)
+/* The bits of one half that lie past a prefix of @length, which may end outside that half. */
+static uint64_t host_bits(int length)
 {
-	return length < 128 ? ~(unsigned __int128)0 >> length : 0;
+	return length <= 0 ? UINT64_MAX : length < 64 ? UINT64_MAX >> length : 0;
+}
+
+bool has_host_bits(struct address address, int length)
+{
+	return (address.high & host_bits(length)) || (address.low & host_bits(length - 64));
+}
+
+static struct address last_inside(struct address address, int length)
+{
+	address.high |= host_bits(length);
+	address.low |= host_bits(length - 64);
+	return address;
+}
+
+static bool is_before(struct address a, struct address b)
+{
+	return a.high != b.high ? a.high < b.high : a.low < b.low;
 }
 
 /* Return: how many ones a netmask begins with, or -1 if it is none. */
 int mask_length(const struct address *mask)
 {
 	for (int length = 0; length <= mask->width; length++)
-		if (mask->bits == ~host_bits(length))
+		if (mask->high == ~host_bits(length) && mask->low == ~host_bits(length - 64))
 			return length;
 	return -1;
 }
@@ -94,13 +111,13 @@ static void end_line(FILE *out, const struct row *row)
 
 static void print_prefix(FILE *out, const struct row *row, struct address address, int length)
 {
+	uint64_t halves[] = {
+		htobe64(address.high & ~host_bits(length)),
+		htobe64(address.low & ~host_bits(length - 64)),
+	};
 	char text[INET6_ADDRSTRLEN];
-	unsigned char bytes[16];
 
-	address.bits &= ~host_bits(length);
-	for (size_t i = 0; i < sizeof(bytes); i++)
-		bytes[i] = address.bits >> (120 - 8 * i);
-	inet_ntop(address.width == 32 ? AF_INET : AF_INET6, bytes, text, sizeof(text));
+	inet_ntop(address.width == 32 ? AF_INET : AF_INET6, halves, text, sizeof(text));
 	fprintf(out, "%s/%d", text, length);
 	end_line(out, row);
 }
@@ -110,21 +127,22 @@ static size_t print_range(FILE *out, const struct row *row, struct address from,
 {
 	size_t lines = 0;
 
-	if (from.width != to.width || from.bits > to.bits)
+	if (from.width != to.width || is_before(to, from))
 		bad_key(row, "is no range: %s", from.width != to.width ? "it mixes IPv4 and IPv6" :
 									 "it ends before it starts");
-	to.bits |= host_bits(to.width);
-	for (;; from.bits++) {
+	to = last_inside(to, to.width);
+	for (;;) {
 		int length = from.width;
 
-		while (length && !(from.bits & host_bits(length - 1)) &&
-		       (from.bits | host_bits(length - 1)) <= to.bits)
+		while (length && !has_host_bits(from, length - 1) &&
+		       !is_before(to, last_inside(from, length - 1)))
 			length--;
 		print_prefix(out, row, from, length);
 		lines++;
-		from.bits |= host_bits(length);
-		if (from.bits == to.bits)
+		from = last_inside(from, length);
+		if (!is_before(from, to))
 			return lines;
+		from.high += !++from.low;
 	}
 }
 
@@ -135,7 +153,7 @@ static int parse_length(const struct row *row, const char *text, int width)
 	struct address mask;
 	int error = parse_number(text, 10, &length);
 
-	if (error == ERANGE || (!error && length > (unsigned int)width))
+	if (error == -ERANGE || (!error && length > (unsigned int)width))
 		bad_key(row, "has a prefix length of more than %d", width);
 	if (!error)
 		return length;
@@ -167,10 +185,11 @@ static void print_number(FILE *out, const struct row *row)
 	unsigned long long number;
 	int error = parse_number(base == 10 ? text : text + 2, base, &number);
 
-	if (error == ERANGE)
+	if (error == -ERANGE)
 		bad_key(row, "is more than 2^64-1");
 	if (error)
-		bad_key(row, "is not a whole number: use decimal, 0x or 0b, with no sign or grouping");
+		bad_key(row,
+			"is not a whole number: use decimal, 0x or 0b, with no sign or grouping");
 	fprintf(out, "%llu", number);
 }
 

@@ -3,6 +3,8 @@
 #ifndef PTREECTL_LIST_H
 #define PTREECTL_LIST_H
 
+#include <stdint.h>
+
 #include "ptreectl.h"
 
 #define BLANKS	" \t"
@@ -33,7 +35,7 @@ struct source {
 void source_open(struct source *source, const char *path, const char *encoding);
 char *source_line(struct source *source);
 void source_rewind(struct source *source);
-PRINTF(3) void notice(const struct source *source, long line, const char *fmt, ...);
+PRINTF(3) void remark(const struct source *source, long line, const char *fmt, ...);
 
 struct field {
 	char text[FIELD_MAX + 1];
@@ -52,11 +54,12 @@ void read_rows(const char *path, const struct list_options *options, row_fn take
 
 /* An address, at the front of 128 bits. */
 struct address {
-	unsigned __int128 bits;
+	uint64_t high, low;
 	int width;		/* 32 or 128 */
 };
 
 bool parse_address(const char *text, bool may_be_number, struct address *address);
+bool has_host_bits(struct address address, int length);
 int mask_length(const struct address *mask);
 bool looks_like_key(enum key_type type, const char *text);
 size_t print_row(FILE *out, const struct row *row, const struct list_options *options);

@@ -114,7 +114,8 @@ static void report_refusal(const struct load *load, const struct device *device)
 {
 	struct origin origin;
 
-	if (device->line < 2 || fseeko(load->origins, (device->line - 2) * sizeof(origin), SEEK_SET) ||
+	if (device->line < 2 ||
+	    fseeko(load->origins, (device->line - 2) * sizeof(origin), SEEK_SET) ||
 	    fread(&origin, sizeof(origin), 1, load->origins) != 1)
 		fail("%s", device->reason);
 	fail_at(origin.path, origin.line, "%s; %s", device->reason,

@@ -123,7 +123,7 @@ static int key_length(const char *answer)
 	const char *at = answer + 1;
 
 	if (*answer != '"')
-		return strcspn(answer, " \n");
+		return strcspn(answer, "\n ");
 	while (*at != '"')
 		at += *at == '\\' ? 2 : 1;
 	return at + 1 - answer;

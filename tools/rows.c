@@ -22,7 +22,8 @@ static bool is_comment(const struct list_options *options, const char *line)
 	line += strspn(line, BLANKS);
 	if (options->no_comments)
 		return false;
-	return *line == '#' || *line == ';' || (options->key_type != KEY_STRING && !strncmp(line, "//", 2));
+	return *line == '#' || *line == ';' ||
+	       (options->key_type != KEY_STRING && !strncmp(line, "//", 2));
 }
 
 /* A spreadsheet writes an empty row as separators, or as empty quotes. */
@@ -58,7 +59,8 @@ static struct survey survey_rows(struct reader *r)
 		for (const char *at = line + strspn(line, BLANKS); *at; at++) {
 			in_quotes ^= *at == '"';
 			/* A tab at the end of a line is only untidy. */
-			if (!in_quotes && strchr(SEPARATORS, *at) && (*at != '\t' || at[strspn(at, BLANKS)]))
+			if (!in_quotes && strchr(SEPARATORS, *at) &&
+			    (*at != '\t' || at[strspn(at, BLANKS)]))
 				seen[strchr(SEPARATORS, *at) - SEPARATORS] = true;
 		}
 		for (size_t i = 0; i < ARRAY_SIZE(seen); i++)
@@ -119,7 +121,8 @@ static void refuse_grouped_number(struct list *list)
 	list->first_separator = list->first_separator ?: r->separator;
 	if ((list->first_separator == ',') != (r->separator == ',') ||
 	    (grouped && *after && strchr(";\t", *after)))
-		bad_row(r, "a comma may group digits or part columns here: take the grouping out, or say --separator=comma");
+		bad_row(r,
+			"a comma may group digits or part columns here: take the grouping out, or say --separator=comma");
 }
 
 /* Return: the end of the address that is the next column, or NULL if that is none. */
@@ -164,7 +167,7 @@ static enum second second_column(struct reader *r, const struct address *second,
 	if (!parse_address(r->row.key.text, false, &first) || first.width != second->width)
 		return SECOND_VALUE;
 	/* From 255.0.0.0 on it is no host's address.  A shorter mask must fit the first. */
-	if (first.width == 32 && (length >= 8 || (length >= 0 && !(first.bits & ~second->bits))))
+	if (first.width == 32 && (length >= 8 || (length >= 0 && !has_host_bits(first, length))))
 		return SECOND_MASK;
 	bad_row(r, "%s may end a range or be a value: say --second=to or --second=value",
 		shown(text));
@@ -227,7 +230,7 @@ static void pass_over_title(struct list *list, const char *line)
 
 	list->first_title = list->first_title ?: source->line;
 	if (++list->titles <= NOTICES_MAX)
-		notice(source, source->line, "passed over %s as a title or header", shown(line));
+		remark(source, source->line, "passed over %s as a title or header", shown(line));
 }
 
 /* Any text can be a string key, so there what looks like a mistake only gets a notice. */
@@ -236,7 +239,7 @@ static void tell_once(struct list *list, bool *told, const char *message)
 	const struct reader *r = &list->reader;
 
 	if (!*told && r->options->key_type == KEY_STRING && !r->options->entries)
-		notice(&r->source, r->source.line, "%s", message);
+		remark(&r->source, r->source.line, "%s", message);
 	*told = true;
 }
 
@@ -281,7 +284,7 @@ static void read_row(struct list *list, char *line)
 		tell_once(list, &list->told_of_title,
 			  "the row before has one column, and is loaded; if it is a title, say --header");
 	if (!list->rows++ && list->titles > NOTICES_MAX)
-		notice(&r->source, r->row.line, "the data starts here, after %ld such rows",
+		remark(&r->source, r->row.line, "the data starts here, after %ld such rows",
 		       list->titles);
 }
 
@@ -317,9 +320,10 @@ void read_rows(const char *path, const struct list_options *options, row_fn take
 		take(&r->row, ctx);
 	}
 	if (!list.rows && list.titles > options->header)
-		fail_at(path, list.first_title, "no row starts with %s, and the key must be the first column",
+		fail_at(path, list.first_title,
+			"no row starts with %s, and the key must be the first column",
 			options->key_type == KEY_IP ? "an address" : "a number");
 	if (!list.rows)
-		notice(&r->source, r->source.line ?: 1, "the file has no entries");
+		remark(&r->source, r->source.line ?: 1, "the file has no entries");
 	fclose(r->source.text);
 }

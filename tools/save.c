@@ -105,7 +105,8 @@ static void check_whole(struct source *save)
 
 	line = source_line(save);
 	if (!line || strcasecmp(next_word(&line), "format"))
-		fail_at(save->path, 1, "not a save, which starts with \"format 1\"; for a list, use load");
+		fail_at(save->path, 1,
+			"not a save, which starts with \"format 1\"; for a list, use load");
 	command("format %s", shown(next_word(&line)));
 
 	while ((line = source_line(save)))

@@ -16,7 +16,7 @@ struct conversion {
 	char last;
 };
 
-void notice(const struct source *source, long line, const char *fmt, ...)
+void remark(const struct source *source, long line, const char *fmt, ...)
 {
 	va_list args;
 
@@ -56,7 +56,8 @@ static struct conversion convert(FILE *in, const char *encoding, FILE *out)
 		for (left += got; left;) {
 			size_t room = sizeof(to);
 			char *end = to;
-			int error = iconv(converter, &at, &left, &end, &room) == (size_t)-1 ? errno : 0;
+			size_t result = iconv(converter, &at, &left, &end, &room);
+			int error = result == (size_t)-1 ? errno : 0;
 
 			take_converted(&c, to, end - to, out);
 			if (error == EINVAL && got)
@@ -81,9 +82,11 @@ static bool starts_with(const char *start, size_t len, const char *magic, size_t
 static void refuse_archives(const struct source *source, const char *start, size_t len)
 {
 	if (starts_with(start, len, "\x1f\x8b", 2))
-		fail_at(source->path, 1, "compressed with gzip; use zcat FILE | ptreectl load TREE -");
+		fail_at(source->path, 1,
+			"compressed with gzip; use zcat FILE | ptreectl load TREE -");
 	if (starts_with(start, len, "PK\3\4", 4))
-		fail_at(source->path, 1, "a zip file or a spreadsheet; unpack it, or export it as CSV");
+		fail_at(source->path, 1,
+			"a zip file or a spreadsheet; unpack it, or export it as CSV");
 }
 
 /* Return: the encoding that the file's start shows, by a mark or by UTF-16's NULs, or NULL. */
@@ -95,7 +98,8 @@ static const char *marked_encoding(const struct source *source)
 	refuse_archives(source, start, len);
 	if (starts_with(start, len, BOM, 3))
 		return "UTF-8";
-	if (starts_with(start, len, "\xff\xfe\0\0", 4) || starts_with(start, len, "\0\0\xfe\xff", 4))
+	if (starts_with(start, len, "\xff\xfe\0\0", 4) ||
+	    starts_with(start, len, "\0\0\xfe\xff", 4))
 		return "UTF-32";
 	if (starts_with(start, len, "\xff\xfe", 2) || starts_with(start, len, "\xfe\xff", 2))
 		return "UTF-16";
@@ -117,7 +121,8 @@ static const char *unmarked_encoding(const struct source *source)
 	if (c.beyond_ascii)
 		fail_at(source->path, c.bad_line,
 			"this line is not UTF-8 but others are; choose with --encoding=NAME or --encoding=binary");
-	notice(source, c.bad_line, "not UTF-8, so read as Windows-1252; --encoding=NAME says otherwise");
+	remark(source, c.bad_line,
+	       "not UTF-8, so read as Windows-1252; --encoding=NAME says otherwise");
 	return "WINDOWS-1252";
 }
 
@@ -136,8 +141,8 @@ void source_open(struct source *source, const char *path, const char *encoding)
 		if (ferror(raw))
 			fail_errno("%s", shown_path(path));
 		if (c.bad_line)
-			fail_at(path, c.bad_line, "not valid %s; name the encoding with --encoding=NAME",
-				encoding);
+			fail_at(path, c.bad_line,
+				"not valid %s; name the encoding with --encoding=NAME", encoding);
 		finish_writing(source->text, "a temporary file");
 		fclose(raw);
 	}

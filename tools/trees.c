@@ -193,7 +193,7 @@ int run_show(int argc, char **argv)
 
 static void run_graphviz(FILE *dot, const char *type, const char *path)
 {
-	char *argv[] = { "dot", format("-T%s", type), format("-o%s", path), NULL };
+	char *const argv[] = { "dot", format("-T%s", type), format("-o%s", path), NULL };
 	posix_spawn_file_actions_t actions;
 	int error, status;
 	pid_t pid;

@@ -32,7 +32,7 @@ void *grow_array(void *array, size_t n, size_t size)
 /* It has no name.  /var/tmp comes before /tmp, which is often memory. */
 FILE *temp_file(void)
 {
-	const char *dirs[] = { getenv("TMPDIR"), "/var/tmp", "/tmp" };
+	const char *const dirs[] = { getenv("TMPDIR"), "/var/tmp", "/tmp" };
 
 	for (size_t i = !dirs[0]; i < ARRAY_SIZE(dirs); i++) {
 		char *path = format("%s/ptreectl.XXXXXX", dirs[i]);

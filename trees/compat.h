@@ -1,21 +1,19 @@
 /* SPDX-License-Identifier: GPL-2.0 */
-/* Everything that differs between the supported kernels. */
+/* Everything that differs between the supported kernels.  Kbuild sets the PTREE_HAS_ flags. */
 #ifndef _PTREE_COMPAT_H
 #define _PTREE_COMPAT_H
 
-#include <linux/version.h>
-
-#if __has_include(<linux/unaligned.h>)
+#ifdef PTREE_HAS_LINUX_UNALIGNED_H
 #include <linux/unaligned.h>
 #else
 #include <asm/unaligned.h>
 #endif
 
-#if __has_include(<linux/hex.h>)
+#ifdef PTREE_HAS_LINUX_HEX_H
 #include <linux/hex.h>
 #endif
 
-#if LINUX_VERSION_CODE >= KERNEL_VERSION(6, 13, 0)
+#ifdef PTREE_HAS_LINUX_6_13
 #define PTREE_IMPORT_NS(ns)	MODULE_IMPORT_NS(#ns)
 #define ptree_hrtimer_setup	hrtimer_setup
 #else

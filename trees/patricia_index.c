@@ -82,7 +82,8 @@ static struct ptree_node *node_before(const void *start, int bit)
 /* A late node on the key's path whose check bit is before @bit, or else the dummy. */
 struct ptree_node *ptree_route_above(const struct ptree_route *route, int bit)
 {
-	struct ptree_node *node = route->slot ? node_before(ptree_peek(route->slot->start), bit) : NULL;
+	const void *start = route->slot ? ptree_peek(route->slot->start) : NULL;
+	struct ptree_node *node = node_before(start, bit);
 	unsigned int level = route->levels;
 
 	while (!node && level--) {
@@ -136,7 +137,8 @@ static void update_spans(const struct ptree_route *route, struct ptree_table *ta
 		update_span(route, group, key, 8 * level + 4, changed, sign);
 }
 
-static void update_route(const struct ptree_route *route, const struct ptree_node *changed, int sign)
+static void update_route(const struct ptree_route *route, const struct ptree_node *changed,
+			 int sign)
 {
 	unsigned int level;
 
@@ -239,7 +241,8 @@ static void set_start(struct ptree *tree, const struct ptree_route *route, unsig
 	struct ptree_table *table = start_kind(start) == START_TABLE ? start_target(start) : NULL;
 
 	if (level)
-		ptree_publish(slot_for(route->table[level - 1], route->key, level - 1)->start, start);
+		ptree_publish(slot_for(route->table[level - 1], route->key, level - 1)->start,
+			      start);
 	else
 		ptree_publish(tree->index[route->key.ipv6], table);
 }

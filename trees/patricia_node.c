@@ -189,8 +189,7 @@ EXPORT_SYMBOL_GPL(ptree_destroy);
 int __init ptree_caches_init(void)
 {
 	/* Aligned to its size, a node never straddles two cache lines. */
-	static_assert(L1_CACHE_BYTES % sizeof(struct ptree_node) == 0 ||
-		      L1_CACHE_BYTES < sizeof(struct ptree_node));
+	static_assert((sizeof(struct ptree_node) & (sizeof(struct ptree_node) - 1)) == 0);
 
 	node_cache = KMEM_CACHE(ptree_node, SLAB_HWCACHE_ALIGN);
 	ptree_table_cache = KMEM_CACHE(ptree_table, SLAB_HWCACHE_ALIGN);

@@ -29,16 +29,18 @@ static inline void ptree_call_hook(void (*hook)(void))
 		hook();
 }
 
-#define ptree_hook(name)	ptree_call_hook(ptree_hooks.name)
+#define ptree_before_load()	ptree_call_hook(ptree_hooks.before_load)
+#define ptree_after_store()	ptree_call_hook(ptree_hooks.after_store)
 #define ptree_index_keys(usual)	(ptree_hooks.index_keys ?: (usual))
 #else
-#define ptree_hook(name)	do { } while (0)
+#define ptree_before_load()	do { } while (0)
+#define ptree_after_store()	do { } while (0)
 #define ptree_index_keys(usual)	(usual)
 #endif
 
 /* Lockdep is asked once a call, by the two assertions below, not at each link. */
 #define ptree_load(slot) ({				\
-	ptree_hook(before_load);			\
+	ptree_before_load();				\
 	rcu_dereference_raw(slot);			\
 })
 
@@ -46,7 +48,7 @@ static inline void ptree_call_hook(void (*hook)(void))
 
 #define ptree_publish(slot, value) do {			\
 	rcu_assign_pointer(slot, value);		\
-	ptree_hook(after_store);			\
+	ptree_after_store();				\
 } while (0)
 
 /* Keys that a batch steps in turn, each with a prefetch under way. */

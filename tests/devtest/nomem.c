@@ -64,7 +64,8 @@ static bool fail_at(const struct operation *op, int nth, const char *before, con
 	snprintf(count, sizeof(count), "%d", nth);
 	expect(pwrite(fail_nth, count, strlen(count), 0) > 0, "%m");
 	error = perform(op, &text);
-	expect(pread(fail_nth, count, sizeof(count), 0) > 0 && pwrite(fail_nth, "0", 1, 0) > 0, "%m");
+	expect(pread(fail_nth, count, sizeof(count), 0) > 0 && pwrite(fail_nth, "0", 1, 0) > 0,
+	       "%m");
 
 	expect(!error || error == ENOMEM, "%s %s, allocation %d: errno %d", op->path, op->text, nth,
 	       error);
@@ -85,7 +86,8 @@ void no_memory(const long *args)
 	run_line(control, "create twin btree234\nput p a 1\nput p b 2");
 	run_line(control, "put b a 1\nput b b 2\nput b c 3\nput b d 4\nput b long %04000d", 0);
 
-	for (const struct operation *op = operations; op < operations + ARRAY_SIZE(operations); op++) {
+	for (size_t i = 0; i < ARRAY_SIZE(operations); i++) {
+		const struct operation *op = &operations[i];
 		char *right, *before = strdup(read_file(DEVICE));
 		int nth = 1;
 

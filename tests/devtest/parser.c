@@ -17,8 +17,11 @@ static const struct {
 	const char *name, *settings;
 	char keys;
 } trees[] = {
-	{ "n", "patricia", 'n' }, { "s", "patricia key=string", 's' }, { "i", "patricia key=ip", 'i' },
-	{ "bn", "btree234 split=top-down", 'n' }, { "bs", "btree key=string max_keys=5", 's' },
+	{ "n", "patricia", 'n' },
+	{ "s", "patricia key=string", 's' },
+	{ "i", "patricia key=ip", 'i' },
+	{ "bn", "btree234 split=top-down", 'n' },
+	{ "bs", "btree key=string max_keys=5", 's' },
 	{ "n2", "patricia", 'n' },
 };
 
@@ -33,11 +36,13 @@ static void print_key(FILE *out, char keys)
 	if (!(random() % 10))
 		fputs(PICK(odd), out);
 	else if (!(random() % 500))
-		fprintf(out, "%0*d", (int)(random() % 8 ? 4090 + random() % 9 : 65500 + random() % 50), 1);
+		fprintf(out, "%0*d",
+			(int)(random() % 8 ? 4090 + random() % 9 : 65500 + random() % 50), 1);
 	else if (keys == 'n')
 		fprintf(out, random() % 2 ? "%ld" : "%#lx", random() % 300);
 	else if (keys == 's')
-		fprintf(out, "\"%.*s\\x%02lx\"", (int)(random() % 12), "ab cabababab", random() % 40);
+		fprintf(out, "\"%.*s\\x%02lx\"", (int)(random() % 12), "ab cabababab",
+			random() % 40);
 	else if (random() % 3)
 		fprintf(out, "10.%ld.%ld.0/%ld", random() % 3, random() % 256, random() % 34);
 	else
@@ -49,12 +54,14 @@ static void print_line(FILE *out)
 {
 	static const char *const usual[] = {
 		"put T K K", "put T K", "INSERT\tT K some value ", "delete T K", "delete T K\r",
-		"get T K K K", "match T K K", "match T K", "next T K", "prev T K", "first T", "last T",
-		"range T K K limit=9", "prefix T K after=K limit=5", "create T S", "K K", "# K", "",
+		"get T K K K", "match T K K", "match T K", "next T K", "prev T K", "first T",
+		"last T", "range T K K limit=9", "prefix T K after=K limit=5", "create T S", "K K",
+		"# K", "",
 	};
 	/* These wait for a grace period, or end the commands on this file. */
 	static const char *const rare[] = {
-		"clear T", "destroy T", "swap T n2", "load T", "format K", "create T S K", "range T K K",
+		"clear T", "destroy T", "swap T n2", "load T", "format K", "create T S K",
+		"range T K K",
 	};
 	size_t tree = random() % ARRAY_SIZE(trees);
 
@@ -113,14 +120,16 @@ void fuzz(const long *args)
 		mutate(line, &len);
 		line[len++] = '\n';
 		cut = random() % 8 ? 0 : random() % len;
-		accepted += (!cut || write_fuzz(fd, line, cut)) & write_fuzz(fd, line + cut, len - cut);
+		accepted += (!cut || write_fuzz(fd, line, cut)) &
+			    write_fuzz(fd, line + cut, len - cut);
 	}
 	expect(accepted > args[0] / 4 && accepted < args[0], "%ld lines accepted", accepted);
 	printf("# fuzzed lines: %ld\n# fuzzed lines that were accepted: %ld\n", args[0], accepted);
 }
 
-#define SCRIPT	"\xef\xbb\xbfput t \"a \\x41\\\"\" \xc3\xa9 x \r\n\n# note\r\nget t \"a A\\\"\" b\n" \
-		"PUT t b \"\\n\"\nprefix t \"\" limit=5\r\nload t\n\xef\xbb\xbf" "c d\r\n; e\n\"f"
+#define BOM	"\xef\xbb\xbf"
+#define SCRIPT	BOM "put t \"a \\x41\\\"\" \xc3\xa9 x \r\n\n# note\r\nget t \"a A\\\"\" b\n" \
+		"PUT t b \"\\n\"\nprefix t \"\" limit=5\r\nload t\n" BOM "c d\r\n; e\n\"f"
 
 /* Sends the script in two writes, or with a negative @cut a byte at a time. */
 static void run_cut(int control, long cut)
@@ -137,7 +146,8 @@ static void run_cut(int control, long cut)
 	}
 	expect(try_line(fd, "%s", "") == EINVAL, "cut at %ld", cut);
 	text = read_all(fd);
-	expect(!strcmp(text, "\"a A\\\"\" \"\xc3\xa9 x\"\n-\n\"a A\\\"\" \"\xc3\xa9 x\"\nb \"\\n\"\n"
+	expect(!strcmp(text, "\"a A\\\"\" \"\xc3\xa9 x\"\n-\n"
+			     "\"a A\\\"\" \"\xc3\xa9 x\"\nb \"\\n\"\n"
 			     "! line 10: a quoted string has no closing quote\n"),
 	       "cut at %ld: %s", cut, text);
 	close(fd);
@@ -158,8 +168,9 @@ void cuts(const long *args)
 static char *spell_random(char *spelled)
 {
 	static const char *const pieces[] = {
-		"20", "22", "5c", "0a", "0d", "09", "00", "1b", "7f", "23", "3b", "21", "5e", "2d", "61",
-		"c3a9", "c29b", "e282ac", "efbbbf", "e280ae", "f09f8cb3", "eda080", "c080", "f4908080",
+		"20", "22", "5c", "0a", "0d", "09", "00", "1b", "7f", "23", "3b", "21", "5e", "2d",
+		"61", "c3a9", "c29b", "e282ac", "efbbbf", "e280ae", "f09f8cb3", "eda080", "c080",
+		"f4908080",
 	};
 	long most = random() % 50 ? random() % 6 : 4096;
 	char *at = spelled, random_byte[3];
@@ -181,15 +192,15 @@ static const char *respell(const char *text, char *spelled)
 	bool quoted = *text == '"';
 
 	*spelled = '\0';
-	for (text += quoted; quoted ? *text != '"' : !strchr(" \n", *text); spelled += 4) {
+	for (text += quoted; quoted ? *text != '"' : !strchr("\n ", *text); spelled += 4) {
 		unsigned int byte = (unsigned char)*text++;
 
 		if (quoted && byte == '\\') {
 			byte = *text++;
 			if (byte == 'x' && sscanf(text, "%2x", &byte) == 1)
 				text += 2;
-			else
-				byte = byte == 'n' ? '\n' : byte == 'r' ? '\r' : byte == 't' ? '\t' : byte;
+			else if (byte == 'n' || byte == 'r' || byte == 't')
+				byte = byte == 'n' ? '\n' : byte == 'r' ? '\r' : '\t';
 		}
 		sprintf(spelled, "\\x%02x", byte);
 	}

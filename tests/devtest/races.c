@@ -31,8 +31,9 @@ static void expect_lost_race(int error)
 static void write_commands(int fd)
 {
 	static const char *const commands[] = {
-		"create T patricia", "create T patricia", "destroy T", "clear T", "swap T T", "load T",
-		"put T K x", "put T K", "put T K x", "delete T K", "range T 0 K", "get T K K",
+		"create T patricia", "create T patricia", "destroy T", "clear T", "swap T T",
+		"load T", "put T K x", "put T K", "put T K x", "delete T K", "range T 0 K",
+		"get T K K",
 	};
 	bool loading = false;
 
@@ -41,7 +42,8 @@ static void write_commands(int fd)
 
 		for (const char *c = loading ? "K y" : PICK(commands); *c; c++)
 			at += *c == 'T' ? sprintf(at, "%s", PICK(names)) :
-			      *c == 'K' ? sprintf(at, "%ld", random() % 500) : sprintf(at, "%c", *c);
+			      *c == 'K' ? sprintf(at, "%ld", random() % 500) :
+					  sprintf(at, "%c", *c);
 		loading |= !strncmp(line, "load", 4);
 		expect_lost_race(try_line(fd, "%s", line));
 	}

@@ -64,7 +64,7 @@ static void list(void)
 	fclose(in);
 }
 
-static void check(void)
+static void check_tree(void)
 {
 	const char *verdict = read_file(DEBUGFS "/t/check");
 
@@ -72,7 +72,7 @@ static void check(void)
 	       verdict);
 }
 
-static void clear(void)
+static void clear_tree(void)
 {
 	int fd = open_device();
 
@@ -133,7 +133,7 @@ static pid_t watch_for_stalls(void)
 	return child;
 }
 
-static void (*const steps[])(void) = { load, list, check, clear };
+static void (*const steps[])(void) = { load, list, check_tree, clear_tree };
 static const char *const step_names[] = { "load", "list", "check", "clear" };
 
 /* Return: bytes an entry. */
@@ -183,9 +183,9 @@ static void kill_each_step(bool judge_times)
 	slowest = killed(load, has_entries);
 	expect(number_in("trees/t/count") < entries, "a killed load went on to its end");
 	load();
-	delay = killed(check, NULL);
+	delay = killed(check_tree, NULL);
 	slowest = delay > slowest ? delay : slowest;
-	delay = killed(clear, has_none);
+	delay = killed(clear_tree, has_none);
 	slowest = delay > slowest ? delay : slowest;
 	if (judge_times) {
 		printf("# a killed load, check or clear ended within %.2f s\n", slowest);

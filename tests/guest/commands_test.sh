@@ -29,7 +29,7 @@ test_create() {
 	refuse EINVAL 'create a/b patricia' 'no tree name'
 	refuse EINVAL "create $(repeated 32 n) patricia" 'no tree name'
 	send "create $(repeated 31 n) patricia" 'create T patricia' 'destroy t'
-	[ -d "$TREES/T" ] && [ ! -e "$TREES/t" ] && [ ! -e "$DEBUG/t" ] || fail "t is left"
+	{ [ -d "$TREES/T" ] && [ ! -e "$TREES/t" ] && [ ! -e "$DEBUG/t" ]; } || fail "t is left"
 	refuse ENOENT 'destroy t' 'no tree named "t"'
 }
 

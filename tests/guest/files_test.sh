@@ -49,6 +49,7 @@ test_drawings() {
 	holds "$DEBUG/patricia/nodes" ''
 	holds "$DEBUG/btree234/tree" '(empty)'
 	printf '%s\n' 11 9 12 13 0 | fill patricia
+	# shellcheck disable=SC2016 # a drawing
 	holds "$DEBUG/patricia/tree" \
 		'dummy 0|11 (bit 3)  0:^dummy|`-1- 12 (bit 2)|     |-0- 9 (bit 1)  0:^9  1:^11|     `-1- 13 (bit 0)  0:^12  1:^13'
 	holds "$DEBUG/patricia/dot" 'digraph*n2:e -> n0 [style=dashed*}'

@@ -12,11 +12,11 @@ test_every_allocation_fails_in_turn() {
 test_kmemleak_finds_nothing() {
 	exec 3>&-
 	echo Y >/sys/kernel/debug/failslab/ignore-gfp-wait
-	insmod ptree_kunit.ko && rmmod ptree_kunit || fail "the library's suite"
+	{ insmod ptree_kunit.ko && rmmod ptree_kunit; } || fail "the library's suite"
 	holds "$SYS/live_bytes" 0
 	rmmod ptree
 	sleep 5
-	echo scan >/sys/kernel/debug/kmemleak && echo scan >/sys/kernel/debug/kmemleak ||
+	{ echo scan >/sys/kernel/debug/kmemleak && echo scan >/sys/kernel/debug/kmemleak; } ||
 		fail "kmemleak is off"
 	holds /sys/kernel/debug/kmemleak ''
 }

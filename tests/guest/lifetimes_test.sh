@@ -5,7 +5,7 @@
 test_half_read_dumps_block_no_writer() {
 	seq 1000 3000 | fill patricia
 	exec 4<"$DEBUG/patricia/entries" 5<"$DEBUG/patricia/nodes" 6</dev/ptree
-	read -r _ <&4 && read -r _ <&5 && read -r _ <&6 || fail "nothing to read"
+	{ read -r _ <&4 && read -r _ <&5 && read -r _ <&6; } || fail "nothing to read"
 	send 'delete patricia 1000' 'delete patricia 2999' 'put patricia 3001'
 	prints 0 '2998|3000|3001' tail -n 3 <&4
 	prints 0 2000 wc -l <&5
@@ -45,7 +45,7 @@ test_load_and_unload() {
 	for round in $(seq "$rounds"); do
 		printf 'put patricia 1 a\nput patricia 1 b\nput btree234 2\n' >/dev/ptree
 		rmmod ptree || fail "rmmod $round"
-		[ ! -e /dev/ptree ] && [ ! -e "$SYS" ] && [ ! -e "$DEBUG" ] || fail "files are left"
+		{ [ ! -e /dev/ptree ] && [ ! -e "$SYS" ] && [ ! -e "$DEBUG" ]; } || fail "files are left"
 		insmod ptree.ko || fail "insmod $round"
 	done
 	echo "# loads and unloads: $rounds"

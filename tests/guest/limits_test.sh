@@ -36,7 +36,7 @@ at_max_bytes() {
 	holds "$SYS/last_error" '*max_bytes, 5000'
 	read -r count <"$TREES/t/count"
 	read -r bytes <"$TREES/t/bytes"
-	[ "$bytes" -le 5000 ] && [ "$bytes" -gt 4000 ] || fail "$bytes bytes"
+	{ [ "$bytes" -le 5000 ] && [ "$bytes" -gt 4000 ]; } || fail "$bytes bytes"
 
 	echo 1 >"$PARAMETERS/max_bytes"
 	send 'put t 1 other' 'put t 2'
@@ -78,7 +78,7 @@ test_memory_is_charged_to_the_writer() {
 	holds "$SYS/last_error" '*out of memory'
 	read -r bytes <"$TREES/patricia/bytes"
 	read -r charged <$group/memory.current
-	[ "$bytes" -gt 2000000 ] && [ "$charged" -ge "$bytes" ] || fail "$charged of $bytes bytes"
+	{ [ "$bytes" -gt 2000000 ] && [ "$charged" -ge "$bytes" ]; } || fail "$charged of $bytes bytes"
 	holds "$DEBUG/patricia/check" 'ok *'
 	rm /tmp/list
 }

@@ -37,6 +37,7 @@ test_pages_through_answers() {
 	ptreectl prefix t key >/tmp/listed
 	same /tmp/listed /tmp/list
 	ptreectl range t a z 'after=key " 1099' limit=1001 >/tmp/listed
+	# shellcheck disable=SC2016 # for sed
 	prints 0 '"key \" 1100"|"key \" 2100"|1001' sed -n '1p;$p;$=' /tmp/listed
 	seq 1200 | fill patricia
 	# shellcheck disable=SC2046 # each is an argument

@@ -3,7 +3,7 @@
 # The sample modules, as built against the installed headers.
 
 test_example() {
-	insmod ptree_example.ko && rmmod ptree_example || fail "it does not load"
+	{ insmod ptree_example.ko && rmmod ptree_example; } || fail "it does not load"
 	dmesg | sed -n 's/.*ptree_example: \([0-9p]\)/\1/p' >/tmp/said
 	holds /tmp/said \
 		'192.0.2.7 goes to lan, by a /24|198.51.100.1 goes to wan, by a /0|port 22 is ssh|port 443 is https'
@@ -34,7 +34,7 @@ test_filter() {
 		prints 0 '' ptreectl load --replace blocklist /tmp/list
 		round=$((round + 1))
 	done
-	wait $! && [ $round -gt 1 ] || fail "after $round replacements"
+	{ wait $! && [ $round -gt 1 ]; } || fail "after $round replacements"
 	pings 1 ::1 0
 
 	rmmod ptree_filter

@@ -15,7 +15,8 @@ HOSTILE = ['"\\"];\\n{<a>|&amp;\\\\N"', "é", '"a  b"']
 
 class Install(InFolder):
     def files(self):
-        return sorted(str(p.relative_to(self.folder)) for p in self.folder.rglob("*") if p.is_file())
+        return sorted(str(p.relative_to(self.folder))
+                      for p in self.folder.rglob("*") if p.is_file())
 
     def test_install_and_uninstall(self):
         stock = self.run_command(TOP / "scripts/kernel.sh", "stock", text=True).stdout.strip()
@@ -44,7 +45,8 @@ class Install(InFolder):
                          f"ptreectl {version}\n")
 
     def test_every_option_is_in_the_manual_and_completed(self):
-        options = set(re.findall("--[a-z-]+", self.run_command(PTREECTL, "--help", text=True).stdout))
+        usage = self.run_command(PTREECTL, "--help", text=True).stdout
+        options = set(re.findall("--[a-z-]+", usage))
         self.assertGreater(len(options), 10)
         for name in ("ptreectl.8", "ptreectl.bash"):
             text = (TOP / "tools" / name).read_text().replace("\\-", "-")

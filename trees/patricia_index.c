@@ -18,12 +18,23 @@
 
 #include "patricia_index.h"
 
-/* Entries at which a family of keys, or a slot, gets a table. */
+/* Entries at which a family of keys gets a table. */
 #define TREE_KEYS	ptree_index_keys(4096)
-#define SLOT_KEYS	ptree_index_keys(96)
+
+/*
+ * Likewise for a slot.  Numbers can be so evenly spread that all slots get there
+ * at once, so theirs wait until a table adds under a tenth to the memory.
+ */
+static unsigned int slot_keys(enum ptree_key_type type)
+{
+	return ptree_index_keys(type == PTREE_KEY_U64 ? 1024 : 96);
+}
 
 /* A table goes at half of that, so that no one key makes it come and go. */
-#define TABLE_KEYS_MIN	(SLOT_KEYS / 2)
+static bool is_too_empty(const struct ptree_table *table, enum ptree_key_type type)
+{
+	return table->whole.entries <= slot_keys(type) / 2;
+}
 
 static struct ptree_slot *slot_for(struct ptree_table *table, struct bitkey key,
 				   unsigned int level)
@@ -253,7 +264,8 @@ bool ptree_route_needs_table(const struct ptree_route *route)
 	if (!route->levels)
 		return route->tree->family_entries[route->key.ipv6] + 1 >= TREE_KEYS;
 	return route->slot && route->levels < INDEX_LEVELS &&
-	       *entries_of(route->table[route->levels - 1], route->slot) + 1 >= SLOT_KEYS;
+	       *entries_of(route->table[route->levels - 1], route->slot) + 1 >=
+	       slot_keys(route->key.type);
 }
 
 /* @record is in the tree now, with the node @added.  @spare is a zeroed table, or NULL. */
@@ -298,7 +310,7 @@ void ptree_index_remove(struct ptree *tree, const struct ptree_route *route,
 		remove_from_last_table(route, record, removed);
 
 	/* Deepest first: a table has no fewer entries than one under it, so none is orphaned. */
-	while (level-- && route->table[level]->whole.entries <= TABLE_KEYS_MIN)
+	while (level-- && is_too_empty(route->table[level], tree->key_type))
 		drop_table(tree, route, level);
 }
 
@@ -379,7 +391,7 @@ static int check_table(struct index_check *check, const struct ptree_table *tabl
 
 	if (!table)
 		return 0;
-	if (level == INDEX_LEVELS || table->whole.entries <= TABLE_KEYS_MIN)
+	if (level == INDEX_LEVELS || is_too_empty(table, check->key.type))
 		return ptree_broken(check->report, "an index table is too deep or too empty");
 
 	check->tables++;

@@ -166,8 +166,7 @@ static void grow(const char *kind, long most, bool judge_times)
 		printf("; %s %.1f s, %.1f times", step_names[i], large[i], large[i] / small[i]);
 	printf("\n");
 
-	/* A Patricia tree's index adds a table for every 96 keys at the very most. */
-	expect(bytes_large < (strcmp(kind, "patricia") ? 1.1 : 1.7) * bytes_small, "%s", kind);
+	expect(bytes_large < 1.1 * bytes_small, "%s", kind);
 	for (size_t i = 0; judge_times && i < ARRAY_SIZE(steps); i++)
 		expect(large[i] < GROWTH_MAX * small[i], "%s %s", kind, step_names[i]);
 	run_line(fd, "destroy t");

@@ -34,7 +34,6 @@ kunit_on_i386() {
 
 say "Soaking with SEED=$SEED"
 prepare_tests
-need rsync:rsync
 build_for debug
 say "Building for the i386 and User-Mode kernels"
 "$TOP/scripts/modules.sh" i386 >/dev/null

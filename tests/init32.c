@@ -6,7 +6,10 @@
 
 static int load(const char *path, const char *parameters)
 {
-	return my_syscall3(__NR_finit_module, open(path, O_RDONLY), parameters, 0);
+	/* Not among the arguments below, where a call would overwrite their registers. */
+	int fd = open(path, O_RDONLY);
+
+	return my_syscall3(__NR_finit_module, fd, parameters, 0);
 }
 
 int main(void)

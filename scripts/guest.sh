@@ -121,4 +121,6 @@ guest_failed() {
 [[ $ended != 124 && $ended != 137 ]] || guest_failed "it hung for $seconds seconds"
 status=$(sed -n 's/^finished \([0-9]*\).*/\1/p' "$tmp/status")
 [ -n "$status" ] || guest_failed "it died"
+# User-Mode Linux now and then aborts once it has powered down, which harms nothing.
+[ "$ended" = 0 ] || grep -q 'reboot: ' "$log" || guest_failed "it died"
 exit "$status"

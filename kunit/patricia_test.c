@@ -178,9 +178,9 @@ static void index_comes_and_goes(struct kunit *test)
 	subject_check(test, s);
 
 	table = ptree_peek(s->patricia.index[0]);
-	swap(table->slots[1], table->slots[255]);
+	swap(table->start[1], table->start[255]);
 	KUNIT_EXPECT_EQ(test, subject_report(s, &(struct ptree_report){}), -EUCLEAN);
-	swap(table->slots[1], table->slots[255]);
+	swap(table->start[1], table->start[255]);
 
 	while (i-- > 10) {
 		key = ptree_key_ipv4(cpu_to_be32(i * 0x9e3779b1 / 16), 32);

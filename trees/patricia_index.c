@@ -27,7 +27,7 @@
  */
 static unsigned int slot_keys(enum ptree_key_type type)
 {
-	return ptree_index_keys(type == PTREE_KEY_U64 ? 1024 : 96);
+	return ptree_index_keys(type == PTREE_KEY_U64 ? 1024 : 84);
 }
 
 /* A table goes at half of that, so that no one key makes it come and go. */
@@ -36,22 +36,11 @@ static bool is_too_empty(const struct ptree_table *table, enum ptree_key_type ty
 	return table->whole.entries <= slot_keys(type) / 2;
 }
 
-static struct ptree_slot *slot_for(struct ptree_table *table, struct bitkey key,
-				   unsigned int level)
+static struct ptree_table *table_under(const struct ptree_table *table, unsigned int slot)
 {
-	return &table->slots[bitkey_byte(key, level)];
-}
-
-static struct ptree_table *table_under(const struct ptree_slot *slot)
-{
-	void *start = ptree_peek(slot->start);
+	void *start = ptree_peek(table->start[slot]);
 
 	return start_kind(start) == START_TABLE ? start_target(start) : NULL;
-}
-
-static unsigned int *entries_of(struct ptree_table *table, const struct ptree_slot *slot)
-{
-	return &table->slot_entries[slot - table->slots];
 }
 
 static struct ptree_span *group_for(struct ptree_table *table, struct bitkey key,
@@ -65,17 +54,17 @@ static struct ptree_span *group_for(struct ptree_table *table, struct bitkey key
 void ptree_route_find(struct ptree_route *route, const struct ptree *tree, struct bitkey key)
 {
 	struct ptree_table *table = ptree_peek(tree->index[key.ipv6]);
-	struct ptree_slot *slot = NULL;
+	int slot = NO_SLOT;
 	unsigned int level;
 
 	for (level = 0; table; level++) {
 		route->table[level] = table;
-		slot = reaches_slot(key, level) ? slot_for(table, key, level) : NULL;
-		prefetch(table);
+		slot = reaches_slot(key, level) ? bitkey_byte(key, level) : NO_SLOT;
+		prefetch(&table->whole);
 		prefetch(group_for(table, key, level));
-		if (slot)
-			prefetch(entries_of(table, slot));
-		table = slot ? table_under(slot) : NULL;
+		if (slot != NO_SLOT)
+			prefetch(&table->slot_entries[slot]);
+		table = slot != NO_SLOT ? table_under(table, slot) : NULL;
 	}
 	route->tree = tree;
 	route->key = key;
@@ -93,10 +82,11 @@ static struct ptree_node *node_before(const void *start, int bit)
 /* A late node on the key's path whose check bit is before @bit, or else the dummy. */
 struct ptree_node *ptree_route_above(const struct ptree_route *route, int bit)
 {
-	const void *start = route->slot ? ptree_peek(route->slot->start) : NULL;
-	struct ptree_node *node = node_before(start, bit);
 	unsigned int level = route->levels;
+	struct ptree_node *node = NULL;
 
+	if (route->slot != NO_SLOT)
+		node = node_before(ptree_peek(route->table[level - 1]->start[route->slot]), bit);
 	while (!node && level--) {
 		const struct ptree_span *group = group_for(route->table[level], route->key, level);
 
@@ -162,22 +152,23 @@ static void update_start(const struct ptree_route *route, struct ptree_table *ta
 			 unsigned int level, struct bitkey key, const struct ptree_node *changed,
 			 int sign)
 {
-	struct ptree_slot *slot = slot_for(table, key, level);
-	unsigned int *entries = entries_of(table, slot);
+	unsigned int slot = bitkey_byte(key, level);
+	void *start = ptree_peek(table->start[slot]);
 
-	*entries += sign;
-	if (!node_before(ptree_peek(slot->start), changed->bit))
-		ptree_publish(slot->start, *entries ? find_start(route, key, 8 * level + 8) : NULL);
+	table->slot_entries[slot] += sign;
+	if (sign < 0 && start_kind(start) == START_RECORD)
+		ptree_publish(table->start[slot], NULL);
+	else if (!node_before(start, changed->bit))
+		ptree_publish(table->start[slot], find_start(route, key, 8 * level + 8));
 }
 
-/* The slots covered by a @key that ends within the byte at @level. */
-static struct ptree_slot *covered_slots(struct ptree_table *table, unsigned int level,
-					struct bitkey key, unsigned int *count)
+/* The part of shorter[] that is covered by a @key that ends within the byte at @level. */
+static unsigned int first_covered(struct bitkey key, unsigned int level, unsigned int *count)
 {
 	unsigned int bits = key.bits - 8 * level;
 
-	*count = INDEX_SLOTS >> bits;
-	return bits ? slot_for(table, key, level) : table->slots;
+	*count = INDEX_SLOTS / 2 >> bits;
+	return bits ? bitkey_byte(key, level) / 2 : 0;
 }
 
 static void add_to_table(const struct ptree_route *route, struct ptree_table *table,
@@ -185,39 +176,37 @@ static void add_to_table(const struct ptree_route *route, struct ptree_table *ta
 			 const struct ptree_node *added)
 {
 	struct bitkey key = record_key(route->key.type, record);
-	struct ptree_slot *slot;
-	unsigned int count;
+	unsigned int i, count;
 
 	if (reaches_slot(key, level)) {
 		update_start(route, table, level, key, added, 1);
 		return;
 	}
-	for (slot = covered_slots(table, level, key, &count); count--; slot++) {
-		struct ptree_record *rival = ptree_peek(slot->shorter);
+	for (i = first_covered(key, level, &count); count--; i++) {
+		struct ptree_record *rival = ptree_peek(table->shorter[i]);
 
 		if (!rival || rival->bits < record->bits)
-			ptree_publish(slot->shorter, record);
+			ptree_publish(table->shorter[i], record);
 	}
 }
 
 static void remove_from_last_table(const struct ptree_route *route, struct ptree_record *record,
 				   const struct ptree_node *removed)
 {
-	unsigned int count, level = route->levels - 1;
+	unsigned int i, count, level = route->levels - 1;
 	struct ptree_table *table = route->table[level];
 	struct ptree_record *heir;
-	struct ptree_slot *slot;
 
-	if (route->slot) {
+	if (route->slot != NO_SLOT) {
 		update_start(route, table, level, route->key, removed, -1);
 		return;
 	}
 	heir = ptree_match_unindexed(route->tree, route->key);
 	if (heir && heir->bits < 8 * level)
 		heir = NULL;
-	for (slot = covered_slots(table, level, route->key, &count); count--; slot++)
-		if (ptree_peek(slot->shorter) == record)
-			ptree_publish(slot->shorter, heir);
+	for (i = first_covered(route->key, level, &count); count--; i++)
+		if (ptree_peek(table->shorter[i]) == record)
+			ptree_publish(table->shorter[i], heir);
 }
 
 /* Enters every key that takes the same route as @record's, in a table for its end. */
@@ -252,7 +241,7 @@ static void set_start(struct ptree *tree, const struct ptree_route *route, unsig
 	struct ptree_table *table = start_kind(start) == START_TABLE ? start_target(start) : NULL;
 
 	if (level)
-		ptree_publish(slot_for(route->table[level - 1], route->key, level - 1)->start,
+		ptree_publish(route->table[level - 1]->start[bitkey_byte(route->key, level - 1)],
 			      start);
 	else
 		ptree_publish(tree->index[route->key.ipv6], table);
@@ -263,8 +252,8 @@ bool ptree_route_needs_table(const struct ptree_route *route)
 {
 	if (!route->levels)
 		return route->tree->family_entries[route->key.ipv6] + 1 >= TREE_KEYS;
-	return route->slot && route->levels < INDEX_LEVELS &&
-	       *entries_of(route->table[route->levels - 1], route->slot) + 1 >=
+	return route->slot != NO_SLOT && route->levels < INDEX_LEVELS &&
+	       route->table[route->levels - 1]->slot_entries[route->slot] + 1 >=
 	       slot_keys(route->key.type);
 }
 
@@ -288,12 +277,11 @@ void ptree_index_add(struct ptree *tree, const struct ptree_route *route,
 
 static void drop_table(struct ptree *tree, const struct ptree_route *route, unsigned int level)
 {
-	struct ptree_table *above, *table = route->table[level];
+	struct ptree_table *table = route->table[level];
 
-	if (level) {
-		above = route->table[level - 1];
-		*entries_of(above, slot_for(above, route->key, level - 1)) = table->whole.entries;
-	}
+	if (level)
+		route->table[level - 1]->slot_entries[bitkey_byte(route->key, level - 1)] =
+			table->whole.entries;
 	set_start(tree, route, level, table->whole.start);
 	ledger_add(&tree->ledger.bytes, -sizeof(*table));
 	ptree_retire(&table->retired, &table->retired, sizeof(*table));
@@ -322,7 +310,7 @@ void ptree_index_free(struct ptree_table *table)
 	if (!table)
 		return;
 	for (i = 0; i < INDEX_SLOTS; i++)
-		ptree_index_free(table_under(&table->slots[i]));
+		ptree_index_free(table_under(table, i));
 	kmem_cache_free(ptree_table_cache, table);
 	cond_resched();
 }
@@ -337,15 +325,14 @@ static bool start_is_right(const struct ptree *tree, const void *start, struct b
 static int check_slot(const struct ptree *tree, const struct ptree_table *table,
 		      unsigned int level, struct bitkey key, struct ptree_report *report)
 {
-	unsigned int byte = bitkey_byte(key, level);
-	const struct ptree_slot *slot = &table->slots[byte];
-	const void *start = ptree_peek(slot->start);
+	unsigned int slot = bitkey_byte(key, level);
+	const void *start = ptree_peek(table->start[slot]);
 	struct ptree_record *best = NULL;
 
 	if (start_kind(start) == START_TABLE)
-		start = table_under(slot)->whole.start;
+		start = table_under(table, slot)->whole.start;
 	if (!start_is_right(tree, start, key, 8 * level + 8) ||
-	    !start_is_right(tree, table->groups[byte / INDEX_GROUP].start, key, 8 * level + 4))
+	    !start_is_right(tree, table->groups[slot / INDEX_GROUP].start, key, 8 * level + 4))
 		return ptree_broken(report, "an index slot leads to the wrong place");
 
 	if (key.type != PTREE_KEY_U64) {
@@ -354,7 +341,7 @@ static int check_slot(const struct ptree *tree, const struct ptree_table *table,
 		if (best && best->bits < 8 * level)
 			best = NULL;
 	}
-	if (ptree_peek(slot->shorter) != best)
+	if (ptree_peek(table->shorter[slot / 2]) != best)
 		return ptree_broken(report, "an index slot has the wrong shorter prefix");
 	return 0;
 }
@@ -400,7 +387,7 @@ static int check_table(struct index_check *check, const struct ptree_table *tabl
 		check->bytes[level] = i;
 		err = check_slot(check->tree, table, level, slot_key(check, level),
 				 check->report) ?:
-		      check_table(check, table_under(&table->slots[i]), level + 1);
+		      check_table(check, table_under(table, i), level + 1);
 	}
 	return err;
 }

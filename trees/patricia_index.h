@@ -9,7 +9,7 @@
 #define INDEX_SLOTS	256
 #define INDEX_GROUP	16	/* the slots that share half of their byte */
 
-/* The low bits of a slot's @start say what it points to. */
+/* The low bits of a slot's start say what it points to. */
 enum start_kind {
 	START_RECORD,		/* the slot's only key, or NULL for none */
 	START_NODE,		/* the node that all its keys lie under */
@@ -17,11 +17,6 @@ enum start_kind {
 };
 
 #define START_KIND_MASK	3UL
-
-struct ptree_slot {
-	void __rcu *start;
-	struct ptree_record __rcu *shorter;	/* the best prefix that ends within this byte */
-};
 
 /*
  * For the writer alone, who must start above a new node's place, and so often
@@ -34,11 +29,15 @@ struct ptree_span {
 
 struct ptree_table {
 	struct llist_node retired;
+	void __rcu *start[INDEX_SLOTS];
+	/* The best prefix that ends within this byte, and so covers two slots at the least. */
+	struct ptree_record __rcu *shorter[INDEX_SLOTS / 2];
+
+	/* The rest is the writer's.  A count can wrap only where no further table can come. */
+	u16 slot_entries[INDEX_SLOTS];	/* of the slots that have no table */
+	struct ptree_span groups[INDEX_SLOTS / INDEX_GROUP];
 	struct ptree_span whole;
-	struct ptree_span groups[INDEX_SLOTS / INDEX_GROUP] __aligned(16);
-	struct ptree_slot slots[INDEX_SLOTS];
-	unsigned int slot_entries[INDEX_SLOTS];	/* of the slots that have no table */
-} ____cacheline_aligned;
+} __aligned(512);	/* with 64-bit pointers that makes it a page, and one TLB entry */
 
 static __always_inline enum start_kind start_kind(const void *start)
 {
@@ -61,13 +60,15 @@ static __always_inline bool reaches_slot(struct bitkey key, unsigned int level)
 	return key.type == PTREE_KEY_U64 || key.bits >= 8 * (level + 1);
 }
 
+#define NO_SLOT	(-1)
+
 /* For the writer: the tables that a key passes, the top one first. */
 struct ptree_route {
 	const struct ptree *tree;
 	struct bitkey key;
 	struct ptree_table *table[INDEX_LEVELS];
 	unsigned int levels;
-	struct ptree_slot *slot;	/* in the last table; NULL if the key ends before that */
+	int slot;	/* in the last table, or NO_SLOT if the key ends before that */
 };
 
 void ptree_route_find(struct ptree_route *route, const struct ptree *tree, struct bitkey key);

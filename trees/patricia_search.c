@@ -15,17 +15,17 @@ enum goal { EXACT, LONGEST_PREFIX };
 
 struct search {
 	struct bitkey key;
-	const struct ptree_slot *slot;	/* to read next, while in the index */
+	const struct ptree_table *table;	/* to read next, while in the index */
 	const struct ptree_node *node;	/* to read next, while in the tree */
 	int bit;			/* of the node that led to @node */
-	unsigned int level;		/* of @slot's table */
+	unsigned int level;		/* of @table */
 	struct ptree_record *untested;	/* may or may not be what is sought */
 	struct ptree_record *best;
 };
 
 static __always_inline void start_at_root(struct search *s, const struct ptree *tree)
 {
-	s->slot = NULL;
+	s->table = NULL;
 	s->node = ptree_load(tree->dummy.link[0]);
 }
 
@@ -35,7 +35,7 @@ static __always_inline void enter_table(struct search *s, const struct ptree *tr
 {
 	s->level = level;
 	if (table && reaches_slot(s->key, level))
-		s->slot = &table->slots[bitkey_byte(s->key, level)];
+		s->table = table;
 	else
 		start_at_root(s, tree);
 }
@@ -49,12 +49,13 @@ static __always_inline void start_search(struct search *s, const struct ptree *t
 
 static __always_inline void read_slot(struct search *s, const struct ptree *tree, enum goal goal)
 {
-	void *start = ptree_load(s->slot->start);
+	unsigned int slot = bitkey_byte(s->key, s->level);
+	void *start = ptree_load(s->table->start[slot]);
 
 	if (goal == LONGEST_PREFIX)
-		s->best = ptree_load(s->slot->shorter) ?: s->best;
+		s->best = ptree_load(s->table->shorter[slot / 2]) ?: s->best;
 
-	s->slot = NULL;
+	s->table = NULL;
 	if (start_kind(start) == START_TABLE)
 		enter_table(s, tree, start_target(start), s->level + 1);
 	else if (start_kind(start) == START_NODE)
@@ -141,9 +142,18 @@ static __always_inline void *seek_one(const struct ptree *tree, enum ptree_key_t
 		return NULL;
 
 	start_search(&s, tree, bitkey_of(type, key));
-	while (s.slot)
+	while (s.table)
 		read_slot(&s, tree, goal);
 	return answer(type, finish_search(&s, goal), len);
+}
+
+static __always_inline void prefetch_slot(const struct search *s, enum goal goal)
+{
+	unsigned int slot = bitkey_byte(s->key, s->level);
+
+	prefetch(&s->table->start[slot]);
+	if (goal == LONGEST_PREFIX)
+		prefetch(&s->table->shorter[slot / 2]);
 }
 
 /* Takes one step and prefetches for the next.  Return: false if there was none left. */
@@ -152,9 +162,12 @@ static __always_inline bool step(struct search *s, const struct ptree *tree, enu
 	if (s->node) {
 		read_node(s, goal);
 		prefetch(s->node);
-	} else if (s->slot) {
+	} else if (s->table) {
 		read_slot(s, tree, goal);
-		prefetch((void *)s->slot ?: (void *)s->node ?: s->untested);
+		if (s->table)
+			prefetch_slot(s, goal);
+		else
+			prefetch((void *)s->node ?: s->untested);
 	} else {
 		return false;
 	}

@@ -324,7 +324,7 @@ static void paused_cursor(struct kunit *test)
 	       NUMBERS(90, 95));
 }
 
-/* Prefixes that take index slots from each other, in the top table and the next. */
+/* Prefixes that take index slots from each other, in tables of several levels. */
 static void nested_prefixes_in_the_index(struct kunit *test)
 {
 	static const struct config indexed = { "indexed", PTREE_KEY_IP, .index_keys = 3 };

@@ -178,11 +178,11 @@ static void index_comes_and_goes(struct kunit *test)
 	subject_check(test, s);
 
 	table = ptree_peek(s->patricia.index[0]);
-	swap(table->start[1], table->start[255]);
+	swap(table->start[0], table->start[15]);
 	KUNIT_EXPECT_EQ(test, subject_report(s, &(struct ptree_report){}), -EUCLEAN);
-	swap(table->start[1], table->start[255]);
+	swap(table->start[0], table->start[15]);
 
-	while (i-- > 10) {
+	while (i-- > 6) {
 		key = ptree_key_ipv4(cpu_to_be32(i * 0x9e3779b1 / 16), 32);
 		KUNIT_ASSERT_EQ(test, subject_delete(s, &key, &old), 0);
 	}

@@ -8,7 +8,7 @@ shopt -s inherit_errexit
 . "$(dirname "$0")/lib.sh"
 
 workloads=${WORKLOADS:-u64-10k u64-1m u64-dense words paths routes4 routes6 device scaling}
-rounds=${ROUNDS:-7}
+rounds=${ROUNDS:-5}
 data=$BUILD/bench
 samples=$BUILD/bench.samples
 export PYTHONPATH=$TOP/scripts PYTHONDONTWRITEBYTECODE=1

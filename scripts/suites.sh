@@ -38,6 +38,8 @@ build_for() {
 	kmake -C "$dir" install-module KDIR="$kernel" DESTDIR="$dir/root" "${tests[@]}"
 	prefix=$dir/root/usr/local
 	symvers=$(echo "$prefix"/lib/ptree/*/Module.symvers)
+	# Kbuild would not notice that ptree's symbol versions have changed.
+	rm -f "$dir/samples/Module.symvers"
 	kmake -C "$dir/samples" KDIR="$kernel" PREFIX="$prefix" SYMVERS="$symvers"
 	kmake -C "$kernel" M="$dir/tests/faults" modules
 }

@@ -75,9 +75,12 @@ static __always_inline bool bitkey_test(struct bitkey key, int bit)
 	return ((key.bytes[i / 8] >> (7 - i % 8)) | bit) & 1;
 }
 
-static __always_inline u8 bitkey_byte(struct bitkey key, unsigned int i)
+/* The key's own bits 4i to 4i + 3. */
+static __always_inline unsigned int bitkey_nibble(struct bitkey key, unsigned int i)
 {
-	return key.type == PTREE_KEY_U64 ? key.num >> (56 - 8 * i) : key.bytes[i];
+	if (key.type == PTREE_KEY_U64)
+		return (key.num << 4 * i) >> 60;
+	return (key.bytes[i / 2] >> (i % 2 ? 0 : 4)) & 0xf;
 }
 
 /* The first bit in which keys that share their own first @bits can differ. */

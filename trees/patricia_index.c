@@ -2,11 +2,12 @@
 /*
  * The index: a short cut past the top of a large Patricia tree.
  *
- * A table has a slot for each value of one byte of the key.  The slot says
- * where the search for keys that begin with those bytes would have got to, and
- * which stored prefix, of those that end within the byte, covers them best.  A
- * slot with many keys gets a table on the next byte.  The index changes no
- * node, and walks do without it.
+ * A table has a slot for each value of one nibble of the key.  The slot says
+ * where the search for keys that begin with those nibbles would have got to,
+ * and which stored prefix, of those that end within the nibble, covers them
+ * best.  A slot with many keys gets a table on the next nibble.  Tables this
+ * small can follow the keys to wherever they are dense, for less memory than
+ * wide ones take.  The index changes no node, and walks do without it.
  *
  * The writer changes the tree, then the slots, and only then retires anything.
  * A reader that takes a node from a slot is thus in the position of one that
@@ -27,13 +28,13 @@
  */
 static unsigned int slot_keys(enum ptree_key_type type)
 {
-	return ptree_index_keys(type == PTREE_KEY_U64 ? 1024 : 84);
+	return ptree_index_keys(type == PTREE_KEY_U64 ? 48 : 12);
 }
 
 /* A table goes at half of that, so that no one key makes it come and go. */
 static bool is_too_empty(const struct ptree_table *table, enum ptree_key_type type)
 {
-	return table->whole.entries <= slot_keys(type) / 2;
+	return table->entries <= slot_keys(type) / 2;
 }
 
 static struct ptree_table *table_under(const struct ptree_table *table, unsigned int slot)
@@ -41,14 +42,6 @@ static struct ptree_table *table_under(const struct ptree_table *table, unsigned
 	void *start = ptree_peek(table->start[slot]);
 
 	return start_kind(start) == START_TABLE ? start_target(start) : NULL;
-}
-
-static struct ptree_span *group_for(struct ptree_table *table, struct bitkey key,
-				    unsigned int level)
-{
-	if (key.bits < 8 * level + 4)
-		return NULL;
-	return &table->groups[bitkey_byte(key, level) / INDEX_GROUP];
 }
 
 void ptree_route_find(struct ptree_route *route, const struct ptree *tree, struct bitkey key)
@@ -59,11 +52,8 @@ void ptree_route_find(struct ptree_route *route, const struct ptree *tree, struc
 
 	for (level = 0; table; level++) {
 		route->table[level] = table;
-		slot = reaches_slot(key, level) ? bitkey_byte(key, level) : NO_SLOT;
+		slot = reaches_slot(key, level) ? bitkey_nibble(key, level) : NO_SLOT;
 		prefetch(&table->whole);
-		prefetch(group_for(table, key, level));
-		if (slot != NO_SLOT)
-			prefetch(&table->slot_entries[slot]);
 		table = slot != NO_SLOT ? table_under(table, slot) : NULL;
 	}
 	route->tree = tree;
@@ -87,12 +77,8 @@ struct ptree_node *ptree_route_above(const struct ptree_route *route, int bit)
 
 	if (route->slot != NO_SLOT)
 		node = node_before(ptree_peek(route->table[level - 1]->start[route->slot]), bit);
-	while (!node && level--) {
-		const struct ptree_span *group = group_for(route->table[level], route->key, level);
-
-		node = node_before(group ? group->start : NULL, bit) ?:
-		       node_before(route->table[level]->whole.start, bit);
-	}
+	while (!node && level--)
+		node = node_before(route->table[level]->whole, bit);
 	return node ?: (struct ptree_node *)&route->tree->dummy;
 }
 
@@ -118,24 +104,14 @@ static void *find_start(const struct ptree_route *route, struct bitkey key, unsi
 	return descend_to_start(ptree_route_above(route, bit), key, bit);
 }
 
-static void update_span(const struct ptree_route *route, struct ptree_span *span, struct bitkey key,
-			unsigned int bits, const struct ptree_node *changed, int sign)
-{
-	span->entries += sign;
-	if (!node_before(span->start, changed->bit))
-		span->start = span->entries ? find_start(route, key, bits) : NULL;
-}
-
 /* @key came to the table or left it, and the node @changed with it. */
-static void update_spans(const struct ptree_route *route, struct ptree_table *table,
+static void update_whole(const struct ptree_route *route, struct ptree_table *table,
 			 unsigned int level, struct bitkey key, const struct ptree_node *changed,
 			 int sign)
 {
-	struct ptree_span *group = group_for(table, key, level);
-
-	update_span(route, &table->whole, key, 8 * level, changed, sign);
-	if (group)
-		update_span(route, group, key, 8 * level + 4, changed, sign);
+	table->entries += sign;
+	if (!node_before(table->whole, changed->bit))
+		table->whole = table->entries ? find_start(route, key, 4 * level) : NULL;
 }
 
 static void update_route(const struct ptree_route *route, const struct ptree_node *changed,
@@ -144,7 +120,7 @@ static void update_route(const struct ptree_route *route, const struct ptree_nod
 	unsigned int level;
 
 	for (level = 0; level < route->levels; level++)
-		update_spans(route, route->table[level], level, route->key, changed, sign);
+		update_whole(route, route->table[level], level, route->key, changed, sign);
 }
 
 /* Updates @key's slot in a table on @route, or about to be added to its end. */
@@ -152,23 +128,23 @@ static void update_start(const struct ptree_route *route, struct ptree_table *ta
 			 unsigned int level, struct bitkey key, const struct ptree_node *changed,
 			 int sign)
 {
-	unsigned int slot = bitkey_byte(key, level);
+	unsigned int slot = bitkey_nibble(key, level);
 	void *start = ptree_peek(table->start[slot]);
 
 	table->slot_entries[slot] += sign;
 	if (sign < 0 && start_kind(start) == START_RECORD)
 		ptree_publish(table->start[slot], NULL);
 	else if (!node_before(start, changed->bit))
-		ptree_publish(table->start[slot], find_start(route, key, 8 * level + 8));
+		ptree_publish(table->start[slot], find_start(route, key, 4 * level + 4));
 }
 
-/* The part of shorter[] that is covered by a @key that ends within the byte at @level. */
+/* The part of shorter[] that is covered by a @key that ends within the nibble at @level. */
 static unsigned int first_covered(struct bitkey key, unsigned int level, unsigned int *count)
 {
-	unsigned int bits = key.bits - 8 * level;
+	unsigned int bits = key.bits - 4 * level;
 
 	*count = INDEX_SLOTS / 2 >> bits;
-	return bits ? bitkey_byte(key, level) / 2 : 0;
+	return bits ? bitkey_nibble(key, level) / 2 : 0;
 }
 
 static void add_to_table(const struct ptree_route *route, struct ptree_table *table,
@@ -202,46 +178,61 @@ static void remove_from_last_table(const struct ptree_route *route, struct ptree
 		return;
 	}
 	heir = ptree_match_unindexed(route->tree, route->key);
-	if (heir && heir->bits < 8 * level)
+	if (heir && heir->bits < 4 * level)
 		heir = NULL;
 	for (i = first_covered(route->key, level, &count); count--; i++)
 		if (ptree_peek(table->shorter[i]) == record)
 			ptree_publish(table->shorter[i], heir);
 }
 
+/* The lowest key that begins with the first @bits of @record's.  A string goes in @bytes. */
+static struct ptree_key lowest_sharing(enum ptree_key_type type, const struct ptree_record *record,
+				       unsigned int bits, u8 bytes[INDEX_LEVELS / 2])
+{
+	struct ptree_key key = ptree_record_key(type, record);
+
+	if (type == PTREE_KEY_U64) {
+		key.num &= ~(U64_MAX >> bits);
+	} else if (type == PTREE_KEY_IP) {
+		key.len = bits;
+	} else {
+		key = ptree_key_string(bytes, DIV_ROUND_UP(bits, 8));
+		memcpy(bytes, record->bytes, key.len);
+		if (bits % 8)
+			bytes[bits / 8] &= 0xf0;
+	}
+	return key;
+}
+
 /* Enters every key that takes the same route as @record's, in a table for its end. */
 static void fill_table(const struct ptree_route *route, struct ptree_table *table,
 		       const struct ptree_record *record)
 {
-	struct ptree_key from = ptree_record_key(route->key.type, record);
-	int shared = bit_after(from.type, 8 * route->levels);
+	int shared = bit_after(route->key.type, 4 * route->levels);
+	u8 bytes[INDEX_LEVELS / 2];
+	struct ptree_key from = lowest_sharing(route->key.type, record, 4 * route->levels, bytes);
 	struct ptree_cursor cursor;
 	struct ptree_record *next;
-
-	if (from.type == PTREE_KEY_U64)
-		from.num &= ~(U64_MAX >> shared);
-	else
-		from.len = from.type == PTREE_KEY_IP ? 8 * route->levels : route->levels;
 
 	rcu_read_lock();
 	ptree_cursor_init(&cursor, route->tree, &(struct ptree_range){ .from = &from });
 	while ((next = ptree_cursor_step(&cursor)) &&
 	       bitkey_differ(route->key, record_key(from.type, next), 0, shared) >= shared) {
-		update_spans(route, table, route->levels, record_key(from.type, next),
+		update_whole(route, table, route->levels, record_key(from.type, next),
 			     &route->tree->dummy, 1);
 		add_to_table(route, table, route->levels, next, &route->tree->dummy);
 	}
 	rcu_read_unlock();
 }
 
-/* Makes @start the way to the keys that share the route's first @level bytes. */
+/* Makes @start the way to the keys that share the route's first @level nibbles. */
 static void set_start(struct ptree *tree, const struct ptree_route *route, unsigned int level,
 		      void *start)
 {
 	struct ptree_table *table = start_kind(start) == START_TABLE ? start_target(start) : NULL;
 
 	if (level)
-		ptree_publish(route->table[level - 1]->start[bitkey_byte(route->key, level - 1)],
+		ptree_publish(route->table[level - 1]->start[bitkey_nibble(route->key, level - 1)],
 			      start);
 	else
 		ptree_publish(tree->index[route->key.ipv6], table);
@@ -280,9 +271,9 @@ static void drop_table(struct ptree *tree, const struct ptree_route *route, unsi
 	struct ptree_table *table = route->table[level];
 
 	if (level)
-		route->table[level - 1]->slot_entries[bitkey_byte(route->key, level - 1)] =
-			table->whole.entries;
-	set_start(tree, route, level, table->whole.start);
+		route->table[level - 1]->slot_entries[bitkey_nibble(route->key, level - 1)] =
+			table->entries;
+	set_start(tree, route, level, table->whole);
 	ledger_add(&tree->ledger.bytes, -sizeof(*table));
 	ptree_retire(&table->retired, &table->retired, sizeof(*table));
 }
@@ -321,24 +312,23 @@ static bool start_is_right(const struct ptree *tree, const void *start, struct b
 	return !start || start == descend_to_start(&tree->dummy, key, bit_after(key.type, bits));
 }
 
-/* The slot that @key, of whole bytes, leads to must agree with the tree. */
+/* The slot that @key, of whole nibbles, leads to must agree with the tree. */
 static int check_slot(const struct ptree *tree, const struct ptree_table *table,
 		      unsigned int level, struct bitkey key, struct ptree_report *report)
 {
-	unsigned int slot = bitkey_byte(key, level);
+	unsigned int slot = bitkey_nibble(key, level);
 	const void *start = ptree_peek(table->start[slot]);
 	struct ptree_record *best = NULL;
 
 	if (start_kind(start) == START_TABLE)
-		start = table_under(table, slot)->whole.start;
-	if (!start_is_right(tree, start, key, 8 * level + 8) ||
-	    !start_is_right(tree, table->groups[slot / INDEX_GROUP].start, key, 8 * level + 4))
+		start = table_under(table, slot)->whole;
+	if (!start_is_right(tree, start, key, 4 * level + 4))
 		return ptree_broken(report, "an index slot leads to the wrong place");
 
 	if (key.type != PTREE_KEY_U64) {
-		key.bits = 8 * level + (key.type == PTREE_KEY_IP ? 7 : 0);
+		key.bits = 4 * level + (key.type == PTREE_KEY_IP ? 3 : 0);
 		best = ptree_match_unindexed(tree, key);
-		if (best && best->bits < 8 * level)
+		if (best && best->bits < 4 * level)
 			best = NULL;
 	}
 	if (ptree_peek(table->shorter[slot / 2]) != best)
@@ -348,25 +338,26 @@ static int check_slot(const struct ptree *tree, const struct ptree_table *table,
 
 struct index_check {
 	const struct ptree *tree;
-	struct ptree_key key;
-	u8 bytes[INDEX_LEVELS];		/* the way to the current slot */
+	bool ipv6;
+	u8 bytes[16];		/* the way to the current slot, with room for an address */
 	size_t tables;
 	struct ptree_report *report;
 };
 
-static struct bitkey slot_key(struct index_check *check, unsigned int level)
+static struct bitkey slot_key(struct index_check *check, unsigned int level, unsigned int slot)
 {
-	struct ptree_key *key = &check->key;
+	struct bitkey key = bitkey_zero(check->tree->key_type);
+	u8 *byte = &check->bytes[level / 2];
 
-	if (key->type == PTREE_KEY_U64) {
-		key->num = get_unaligned_be64(check->bytes);
-	} else if (key->type == PTREE_KEY_STRING) {
-		*key = ptree_key_string(check->bytes, level + 1);
+	*byte = level % 2 ? (*byte & 0xf0) | slot : slot << 4;
+	if (key.type == PTREE_KEY_U64) {
+		key.num = get_unaligned_be64(check->bytes);
 	} else {
-		memcpy(key->addr, check->bytes, sizeof(check->bytes));
-		key->len = 8 * (level + 1);
+		key.bytes = check->bytes;
+		key.bits = 4 * level + 4;
+		key.ipv6 = check->ipv6;
 	}
-	return bitkey_of(key->type, key);
+	return key;
 }
 
 /* Recurses at most INDEX_LEVELS deep. */
@@ -378,14 +369,13 @@ static int check_table(struct index_check *check, const struct ptree_table *tabl
 
 	if (!table)
 		return 0;
-	if (level == INDEX_LEVELS || is_too_empty(table, check->key.type))
+	if (level == INDEX_LEVELS || is_too_empty(table, check->tree->key_type))
 		return ptree_broken(check->report, "an index table is too deep or too empty");
 
 	check->tables++;
 	err = ptree_yield();
 	for (i = 0; !err && i < INDEX_SLOTS; i++) {
-		check->bytes[level] = i;
-		err = check_slot(check->tree, table, level, slot_key(check, level),
+		err = check_slot(check->tree, table, level, slot_key(check, level, i),
 				 check->report) ?:
 		      check_table(check, table_under(table, i), level + 1);
 	}
@@ -395,10 +385,10 @@ static int check_table(struct index_check *check, const struct ptree_table *tabl
 /* Checks what the slots hold, in a tree that is sound, and adds the tables to @bytes. */
 int ptree_index_check(const struct ptree *tree, size_t *bytes, struct ptree_report *report)
 {
-	struct index_check check = { .tree = tree, .key.type = tree->key_type, .report = report };
+	struct index_check check = { .tree = tree, .report = report };
 	int err = check_table(&check, ptree_peek(tree->index[0]), 0);
 
-	check.key.ipv6 = true;
+	check.ipv6 = true;
 	if (!err)
 		err = check_table(&check, ptree_peek(tree->index[1]), 0);
 	*bytes += check.tables * sizeof(struct ptree_table);

@@ -5,39 +5,30 @@
 
 #include "patricia.h"
 
-#define INDEX_LEVELS	8
-#define INDEX_SLOTS	256
-#define INDEX_GROUP	16	/* the slots that share half of their byte */
+#define INDEX_LEVELS	16
+#define INDEX_SLOTS	16
 
 /* The low bits of a slot's start say what it points to. */
 enum start_kind {
 	START_RECORD,		/* the slot's only key, or NULL for none */
 	START_NODE,		/* the node that all its keys lie under */
-	START_TABLE,		/* a table on the next byte */
+	START_TABLE,		/* a table on the next nibble */
 };
 
 #define START_KIND_MASK	3UL
 
-/*
- * For the writer alone, who must start above a new node's place, and so often
- * above the slots: the start and number of all the keys in several slots.
- */
-struct ptree_span {
-	void *start;
-	unsigned long entries;
-};
-
+/* Four cache lines, of which a reader needs two at the most. */
 struct ptree_table {
+	/* The writer's, who must start above a new node's place, and so often above the slots. */
 	struct llist_node retired;
-	void __rcu *start[INDEX_SLOTS];
-	/* The best prefix that ends within this byte, and so covers two slots at the least. */
-	struct ptree_record __rcu *shorter[INDEX_SLOTS / 2];
+	void *whole;			/* the start for all the table's keys */
+	unsigned long entries;
+	u16 slot_entries[INDEX_SLOTS];	/* can wrap only where no further table can come */
 
-	/* The rest is the writer's.  A count can wrap only where no further table can come. */
-	u16 slot_entries[INDEX_SLOTS];	/* of the slots that have no table */
-	struct ptree_span groups[INDEX_SLOTS / INDEX_GROUP];
-	struct ptree_span whole;
-} __aligned(512);	/* with 64-bit pointers that makes it a page, and one TLB entry */
+	void __rcu *start[INDEX_SLOTS] __aligned(64);
+	/* The best prefix that ends within this nibble, and so covers two slots at the least. */
+	struct ptree_record __rcu *shorter[INDEX_SLOTS / 2];
+};
 
 static __always_inline enum start_kind start_kind(const void *start)
 {
@@ -54,10 +45,10 @@ static __always_inline void *make_start(const void *target, enum start_kind kind
 	return (void *)((unsigned long)target | kind);
 }
 
-/* Whether @key has all of the byte that a table at @level looks at. */
+/* Whether @key has all of the nibble that a table at @level looks at. */
 static __always_inline bool reaches_slot(struct bitkey key, unsigned int level)
 {
-	return key.type == PTREE_KEY_U64 || key.bits >= 8 * (level + 1);
+	return key.type == PTREE_KEY_U64 || key.bits >= 4 * (level + 1);
 }
 
 #define NO_SLOT	(-1)

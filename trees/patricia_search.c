@@ -19,6 +19,8 @@ struct search {
 	const struct ptree_node *node;	/* to read next, while in the tree */
 	int bit;			/* of the node that led to @node */
 	unsigned int level;		/* of @table */
+	unsigned int least_bits;	/* of a prefix that can better @best */
+	const struct ptree_node *holder;	/* of a record yet to be offered */
 	struct ptree_record *untested;	/* may or may not be what is sought */
 	struct ptree_record *best;
 };
@@ -29,7 +31,7 @@ static __always_inline void start_at_root(struct search *s, const struct ptree *
 	s->node = ptree_load(tree->dummy.link[0]);
 }
 
-/* A key that ends within a table's byte has no slot there, and takes the long way. */
+/* A key that ends within a table's nibble has no slot there, and takes the long way. */
 static __always_inline void enter_table(struct search *s, const struct ptree *tree,
 					const struct ptree_table *table, unsigned int level)
 {
@@ -49,11 +51,13 @@ static __always_inline void start_search(struct search *s, const struct ptree *t
 
 static __always_inline void read_slot(struct search *s, const struct ptree *tree, enum goal goal)
 {
-	unsigned int slot = bitkey_byte(s->key, s->level);
+	unsigned int slot = bitkey_nibble(s->key, s->level);
 	void *start = ptree_load(s->table->start[slot]);
 
-	if (goal == LONGEST_PREFIX)
+	if (goal == LONGEST_PREFIX) {
 		s->best = ptree_load(s->table->shorter[slot / 2]) ?: s->best;
+		s->least_bits = 4 * (s->level + 1);
+	}
 
 	s->table = NULL;
 	if (start_kind(start) == START_TABLE)
@@ -73,8 +77,10 @@ static __always_inline void test_record(struct search *s, enum goal goal)
 		return;
 	found = record_key(s->key.type, s->untested);
 	if (goal == EXACT ? bitkey_equal(s->key, found) :
-	    bitkey_starts_with(s->key, found) && (!s->best || found.bits > s->best->bits))
+	    found.bits >= s->least_bits && bitkey_starts_with(s->key, found)) {
 		s->best = s->untested;
+		s->least_bits = found.bits + 1;
+	}
 }
 
 /* Keeps one record waiting, to give it time to reach the cache. */
@@ -92,14 +98,20 @@ static __always_inline void read_node(struct search *s, enum goal goal)
 	const struct ptree_node *node = s->node;
 	int bit = node->bit;
 
+	if (goal == LONGEST_PREFIX && s->holder) {
+		offer_record(s, s->holder, goal);
+		s->holder = NULL;
+	}
 	if (bit <= s->bit) {
 		offer_record(s, node, goal);
 		s->node = NULL;
 		return;
 	}
 	/* Only the key that ends at a "more" bit lies on its zero side. */
-	if (goal == LONGEST_PREFIX && is_more_bit(bit))
-		offer_record(s, ptree_load(node->link[0]), goal);
+	if (goal == LONGEST_PREFIX && is_more_bit(bit)) {
+		s->holder = ptree_load(node->link[0]);
+		prefetch(s->holder);
+	}
 	s->bit = bit;
 	s->node = ptree_load(node->link[bitkey_test(s->key, bit)]);
 }
@@ -149,7 +161,7 @@ static __always_inline void *seek_one(const struct ptree *tree, enum ptree_key_t
 
 static __always_inline void prefetch_slot(const struct search *s, enum goal goal)
 {
-	unsigned int slot = bitkey_byte(s->key, s->level);
+	unsigned int slot = bitkey_nibble(s->key, s->level);
 
 	prefetch(&s->table->start[slot]);
 	if (goal == LONGEST_PREFIX)
@@ -167,7 +179,7 @@ static __always_inline bool step(struct search *s, const struct ptree *tree, enu
 		if (s->table)
 			prefetch_slot(s, goal);
 		else
-			prefetch((void *)s->node ?: s->untested);
+			prefetch((void *)s->node ?: s->untested ?: s->best);
 	} else {
 		return false;
 	}
@@ -182,8 +194,10 @@ static __always_inline void start_lane(struct search *s, const struct ptree *tre
 		*s = (struct search){};
 		return;
 	}
-	/* The first step is in the cache anyway. */
+	/* The first three levels of tables are few, and in the cache anyway. */
 	start_search(s, tree, bitkey_of(type, key));
+	while (s->table && s->level < 2)
+		read_slot(s, tree, goal);
 	step(s, tree, goal);
 }
 

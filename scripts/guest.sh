@@ -104,7 +104,7 @@ run_uml() {
 : >"$tmp/status"
 ended=0
 if [ "$name" = uml ]; then
-	run_uml </dev/null || ended=$?
+	run_uml </dev/null 2>/dev/null || ended=$?
 elif [ -n "$interactive" ]; then
 	run_qemu || ended=$?
 else

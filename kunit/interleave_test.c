@@ -324,11 +324,11 @@ static void paused_cursor(struct kunit *test)
 	       NUMBERS(90, 95));
 }
 
-/* Prefixes that take index slots from each other, in tables of several levels. */
+/* Prefixes that take index slots from each other.  The /8 is absent, so its match needs them. */
 static void nested_prefixes_in_the_index(struct kunit *test)
 {
 	static const struct config indexed = { "indexed", PTREE_KEY_IP, .index_keys = 3 };
-	static const u8 lengths[] = { 6, 7, 8, 14, 15, 16, 17 }, order[] = { 0, 2, 3, 5, 6 };
+	static const u8 lengths[] = { 6, 7, 8, 14, 15, 16, 17 }, order[] = { 0, 3, 4, 5, 6 };
 	struct world *world = world_of_numbers(test, NULL, 0);
 
 	start_trials(test, &indexed);

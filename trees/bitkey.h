@@ -75,11 +75,17 @@ static __always_inline bool bitkey_test(struct bitkey key, int bit)
 	return ((key.bytes[i / 8] >> (7 - i % 8)) | bit) & 1;
 }
 
+/* How many of a key's own bits come before its nibble @i. */
+static __always_inline unsigned int nibble_start(unsigned int i)
+{
+	return 4 * i;
+}
+
 /* The key's own bits 4i to 4i + 3. */
 static __always_inline unsigned int bitkey_nibble(struct bitkey key, unsigned int i)
 {
 	if (key.type == PTREE_KEY_U64)
-		return (key.num << 4 * i) >> 60;
+		return (key.num << nibble_start(i)) >> 60;
 	return (key.bytes[i / 2] >> (i % 2 ? 0 : 4)) & 0xf;
 }
 

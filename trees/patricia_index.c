@@ -111,7 +111,7 @@ static void update_whole(const struct ptree_route *route, struct ptree_table *ta
 {
 	table->entries += sign;
 	if (!node_before(table->whole, changed->bit))
-		table->whole = table->entries ? find_start(route, key, 4 * level) : NULL;
+		table->whole = table->entries ? find_start(route, key, nibble_start(level)) : NULL;
 }
 
 static void update_route(const struct ptree_route *route, const struct ptree_node *changed,
@@ -135,13 +135,13 @@ static void update_start(const struct ptree_route *route, struct ptree_table *ta
 	if (sign < 0 && start_kind(start) == START_RECORD)
 		ptree_publish(table->start[slot], NULL);
 	else if (!node_before(start, changed->bit))
-		ptree_publish(table->start[slot], find_start(route, key, 4 * level + 4));
+		ptree_publish(table->start[slot], find_start(route, key, nibble_start(level + 1)));
 }
 
 /* The part of shorter[] that is covered by a @key that ends within the nibble at @level. */
 static unsigned int first_covered(struct bitkey key, unsigned int level, unsigned int *count)
 {
-	unsigned int bits = key.bits - 4 * level;
+	unsigned int bits = key.bits - nibble_start(level);
 
 	*count = INDEX_SLOTS / 2 >> bits;
 	return bits ? bitkey_nibble(key, level) / 2 : 0;
@@ -178,7 +178,7 @@ static void remove_from_last_table(const struct ptree_route *route, struct ptree
 		return;
 	}
 	heir = ptree_match_unindexed(route->tree, route->key);
-	if (heir && heir->bits < 4 * level)
+	if (heir && heir->bits < nibble_start(level))
 		heir = NULL;
 	for (i = first_covered(route->key, level, &count); count--; i++)
 		if (ptree_peek(table->shorter[i]) == record)
@@ -208,9 +208,10 @@ static struct ptree_key lowest_sharing(enum ptree_key_type type, const struct pt
 static void fill_table(const struct ptree_route *route, struct ptree_table *table,
 		       const struct ptree_record *record)
 {
-	int shared = bit_after(route->key.type, 4 * route->levels);
+	unsigned int bits = nibble_start(route->levels);
+	int shared = bit_after(route->key.type, bits);
 	u8 bytes[INDEX_LEVELS / 2];
-	struct ptree_key from = lowest_sharing(route->key.type, record, 4 * route->levels, bytes);
+	struct ptree_key from = lowest_sharing(route->key.type, record, bits, bytes);
 	struct ptree_cursor cursor;
 	struct ptree_record *next;
 
@@ -322,13 +323,13 @@ static int check_slot(const struct ptree *tree, const struct ptree_table *table,
 
 	if (start_kind(start) == START_TABLE)
 		start = table_under(table, slot)->whole;
-	if (!start_is_right(tree, start, key, 4 * level + 4))
+	if (!start_is_right(tree, start, key, nibble_start(level + 1)))
 		return ptree_broken(report, "an index slot leads to the wrong place");
 
 	if (key.type != PTREE_KEY_U64) {
-		key.bits = 4 * level + (key.type == PTREE_KEY_IP ? 3 : 0);
+		key.bits = nibble_start(level) + (key.type == PTREE_KEY_IP ? 3 : 0);
 		best = ptree_match_unindexed(tree, key);
-		if (best && best->bits < 4 * level)
+		if (best && best->bits < nibble_start(level))
 			best = NULL;
 	}
 	if (ptree_peek(table->shorter[slot / 2]) != best)
@@ -354,7 +355,7 @@ static struct bitkey slot_key(struct index_check *check, unsigned int level, uns
 		key.num = get_unaligned_be64(check->bytes);
 	} else {
 		key.bytes = check->bytes;
-		key.bits = 4 * level + 4;
+		key.bits = nibble_start(level + 1);
 		key.ipv6 = check->ipv6;
 	}
 	return key;

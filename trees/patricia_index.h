@@ -48,7 +48,7 @@ static __always_inline void *make_start(const void *target, enum start_kind kind
 /* Whether @key has all of the nibble that a table at @level looks at. */
 static __always_inline bool reaches_slot(struct bitkey key, unsigned int level)
 {
-	return key.type == PTREE_KEY_U64 || key.bits >= 4 * (level + 1);
+	return key.type == PTREE_KEY_U64 || key.bits >= nibble_start(level + 1);
 }
 
 #define NO_SLOT	(-1)

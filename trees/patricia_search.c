@@ -11,6 +11,9 @@
 
 #include "patricia_index.h"
 
+/* The first levels of the index have so few tables that they need no prefetch. */
+#define CACHED_LEVELS	3
+
 enum goal { EXACT, LONGEST_PREFIX };
 
 struct search {
@@ -56,7 +59,7 @@ static __always_inline void read_slot(struct search *s, const struct ptree *tree
 
 	if (goal == LONGEST_PREFIX) {
 		s->best = ptree_load(s->table->shorter[slot / 2]) ?: s->best;
-		s->least_bits = 4 * (s->level + 1);
+		s->least_bits = nibble_start(s->level + 1);
 	}
 
 	s->table = NULL;
@@ -194,9 +197,8 @@ static __always_inline void start_lane(struct search *s, const struct ptree *tre
 		*s = (struct search){};
 		return;
 	}
-	/* The first three levels of tables are few, and in the cache anyway. */
 	start_search(s, tree, bitkey_of(type, key));
-	while (s->table && s->level < 2)
+	while (s->table && s->level < CACHED_LEVELS - 1)
 		read_slot(s, tree, goal);
 	step(s, tree, goal);
 }

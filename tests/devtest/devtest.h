@@ -31,7 +31,6 @@ PRINTF(2) int try_line(int fd, const char *fmt, ...);
 char *read_all(int fd);
 char *read_file(const char *path);
 double now(void);
-void wait_for_children(void);
 
 #define run_line(fd, ...)	expect(!try_line(fd, __VA_ARGS__), "%s", read_all(fd))
 

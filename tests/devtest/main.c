@@ -2,7 +2,6 @@
 /* devtest TEST [NUMBER...], with the seed in $SEED; or devtest nobody COMMAND. */
 #include <grp.h>
 #include <stdarg.h>
-#include <sys/wait.h>
 #include <time.h>
 
 #include "devtest.h"
@@ -68,14 +67,6 @@ double now(void)
 
 	clock_gettime(CLOCK_MONOTONIC, &t);
 	return t.tv_sec + t.tv_nsec / 1e9;
-}
-
-void wait_for_children(void)
-{
-	int status;
-
-	while (wait(&status) > 0)
-		expect(!status, "a child ended with %#x", status);
 }
 
 static void run_as_nobody(const char *command)

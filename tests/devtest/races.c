@@ -1,23 +1,74 @@
 // SPDX-License-Identifier: GPL-2.0
-/* Many processes at once.  The kernel's own checkers judge much of this. */
+/*
+ * Many processes at once.  The kernel's own checkers judge much of this.  The
+ * clock only says how long to go on: what a test must see, it waits for.
+ */
+#include <signal.h>
+#include <stdatomic.h>
+#include <sys/mman.h>
+#include <sys/prctl.h>
 #include <sys/syscall.h>
+#include <sys/wait.h>
 
 #include "devtest.h"
 
 #define WRITERS		8
+#define BUSY_RMMODS	10
 #define BOTH_KEYS	200
+#define STALL_MS_MAX	16000	/* RCU warns of a stall at 21 seconds */
 
 static const char *const names[] = { "a", "b", "patricia" };
 
-static void start_child(void (*run)(double until), double until)
-{
-	long seed = random();
+/* Shared by a test and its children. */
+static struct {
+	atomic_bool over;
+	atomic_bool quiet;	/* nobody opens the device or a dump, so that rmmod can get in */
+	atomic_long turns;	/* that the children have had at the module */
+	atomic_long most_retired;
+} *race;
 
-	if (fork())
-		return;
-	srandom(seed);
-	run(until);
-	exit(0);
+static void start_race(void)
+{
+	race = mmap(NULL, sizeof(*race), PROT_READ | PROT_WRITE, MAP_SHARED | MAP_ANONYMOUS, -1, 0);
+	expect(race != MAP_FAILED, "%m");
+}
+
+static void start_children(void (*run)(void), int n)
+{
+	while (n--) {
+		long seed = random();
+		pid_t child = fork();
+
+		expect(child >= 0, "%m");
+		if (child)
+			continue;
+		prctl(PR_SET_PDEATHSIG, SIGKILL);
+		srandom(seed);
+		run();
+		exit(0);
+	}
+}
+
+/* A child that ends before the race is over has failed, and nothing should wait for it. */
+static void pause_in_race(void)
+{
+	usleep(20000);
+	expect(waitpid(-1, NULL, WNOHANG) <= 0, "a child gave up");
+}
+
+static void wait_for_turns(long turns)
+{
+	for (turns += race->turns; race->turns < turns;)
+		pause_in_race();
+}
+
+static void end_race(void)
+{
+	int status;
+
+	race->over = true;
+	while (wait(&status) > 0)
+		expect(!status, "a child ended with %#x", status);
 }
 
 /* What losing a race with a destroy, a swap or an unload looks like. */
@@ -62,36 +113,32 @@ static void write_sysfs(void)
 	close(fd);
 }
 
-/* For a part of each second nobody opens the device or a dump, so that rmmod can get in. */
-static bool is_quiet_time(void)
+static void keep_writing(void)
 {
-	return now() - (long)now() > 0.55;
-}
+	while (!race->over) {
+		int fd = race->quiet ? -1 : open(DEVICE, O_RDWR);
 
-static void keep_writing(double until)
-{
-	while (now() < until) {
-		int fd = is_quiet_time() ? -1 : open(DEVICE, O_RDWR);
-
-		if (fd >= 0)
+		if (fd >= 0) {
 			write_commands(fd);
+			race->turns++;
+		}
 		close(fd);
 		write_sysfs();
 		usleep(5000);
 	}
 }
 
-static void keep_half_reading(double until)
+static void keep_half_reading(void)
 {
 	static const char *const dumps[] = { "entries", "nodes", "tree", "dot", "check" };
 
-	for (; now() < until; usleep(5000)) {
+	for (; !race->over; usleep(5000)) {
 		char path[64], start[8] = "";
 		const char *dump = PICK(dumps);
 		int fd;
 
 		sprintf(path, DEBUGFS "/%s/%s", PICK(names), dump);
-		fd = is_quiet_time() ? -1 : open(random() % 5 ? path : DEVICE, O_RDONLY);
+		fd = race->quiet ? -1 : open(random() % 5 ? path : DEVICE, O_RDONLY);
 		if (fd < 0)
 			continue;
 		expect_lost_race(read(fd, start, sizeof(start) - 1) < 0 ? errno : 0);
@@ -113,25 +160,33 @@ static bool reload(int module)
 	return true;
 }
 
+/* Tries while the children open files, then while they close them.  Return: the refusals. */
+static int reload_among_children(int module)
+{
+	int refusals = 1, fd = open_device();
+
+	expect(!reload(module), "rmmod passed over an open file");
+	close(fd);
+	for (; !reload(module); pause_in_race())
+		race->quiet = ++refusals > BUSY_RMMODS;
+	race->quiet = false;
+	return refusals;
+}
+
 void race_lifetimes(const long *args)
 {
 	int unloads = 0, refusals = 0, module = open("ptree.ko", O_RDONLY);
 	double until = now() + args[0];
 
-	for (int i = 0; i < WRITERS; i++)
-		start_child(keep_writing, until);
-	start_child(keep_half_reading, until);
-	start_child(keep_half_reading, until);
-	for (; now() < until || !unloads; usleep(20000)) {
-		if (!reload(module)) {
-			refusals++;
-			continue;
-		}
+	start_race();
+	start_children(keep_writing, WRITERS);
+	start_children(keep_half_reading, 2);
+	do {
+		wait_for_turns(2 * WRITERS);
+		refusals += reload_among_children(module);
 		unloads++;
-		usleep(600000);
-	}
-	wait_for_children();
-	expect(refusals, "rmmod never met an open file");
+	} while (now() < until);
+	end_race();
 	printf("# unloads among writers: %d\n# unloads refused for an open file: %d\n", unloads,
 	       refusals);
 }
@@ -150,7 +205,7 @@ static void expect_one_generation(const char *answers)
 	}
 }
 
-static void keep_asking(double until)
+static void keep_asking(void)
 {
 	char keys[8 * BOTH_KEYS], *at = keys;
 	int fd = open_device();
@@ -158,7 +213,7 @@ static void keep_asking(double until)
 
 	for (int key = 0; key < BOTH_KEYS; key++)
 		at += sprintf(at, " %d", key);
-	for (; now() < until; reads += BOTH_KEYS) {
+	for (; !race->over; race->turns++) {
 		const char *answers;
 
 		if (random() % 3) {
@@ -168,8 +223,10 @@ static void keep_asking(double until)
 			answers = read_file(DEBUGFS "/a/entries");
 		}
 		expect(answers || errno == ESTALE, "%m");
-		if (answers)
-			expect_one_generation(answers);
+		if (!answers)
+			continue;
+		expect_one_generation(answers);
+		reads += BOTH_KEYS;
 	}
 	printf("# keys read across swaps: %ld\n", reads);
 }
@@ -191,38 +248,63 @@ void race_swap(const long *args)
 
 	run_line(fd, "create a %s\ncreate b %s", kind, kind);
 	replace(fd, generation);
-	start_child(keep_asking, until);
-	start_child(keep_asking, until);
-	while (now() < until)
+	start_race();
+	start_children(keep_asking, 2);
+	wait_for_turns(2);
+	do {
 		replace(fd, ++generation);
-	wait_for_children();
+	} while (now() < until);
+	end_race();
 	run_line(fd, "destroy a\ndestroy b");
 	printf("# swaps among readers: %ld\n", generation);
 }
 
-static void keep_replacing_values(double until)
+static void keep_replacing_values(void)
 {
 	char value[4097] = "";
 	int fd = open_device();
 
 	memset(value, 'v', sizeof(value) - 1);
-	while (now() < until)
+	for (; !race->over; race->turns++)
 		run_line(fd, "put btree234 %ld %s", random() % 64, value);
 }
 
-/* Prints the most memory that waited for a grace period. */
-void flood(const long *args)
+static void stall_grace_periods(long ms)
 {
-	double until = now() + args[0];
-	long most = 0;
+	int module = open("ptree_faults.ko", O_RDONLY);
+	char parameter[32];
 
-	start_child(keep_replacing_values, until);
-	start_child(keep_replacing_values, until);
-	for (; now() < until; usleep(20000)) {
+	sprintf(parameter, "stall_ms=%ld", ms);
+	expect(!syscall(SYS_finit_module, module, parameter, 0), "%m");
+	expect(!syscall(SYS_delete_module, "ptree_faults", O_NONBLOCK), "%m");
+	close(module);
+}
+
+static void keep_watching_backlog(void)
+{
+	for (; !race->over; usleep(20000)) {
 		long bytes = atol(read_file(SYSFS "/retired_bytes"));
 
-		most = bytes > most ? bytes : most;
+		if (bytes > race->most_retired)
+			race->most_retired = bytes;
 	}
-	wait_for_children();
-	printf("%ld\n", most);
+}
+
+/*
+ * Prints the most memory that waited for a grace period.  The stalls grow until
+ * that has passed the argument, and the last gives it time to reach four times that.
+ */
+void flood(const long *args)
+{
+	long ms = 250;
+
+	start_race();
+	start_children(keep_watching_backlog, 1);
+	start_children(keep_replacing_values, 2);
+	wait_for_turns(2);
+	for (; race->most_retired <= args[0] && 2 * ms < STALL_MS_MAX; ms *= 2)
+		stall_grace_periods(ms);
+	stall_grace_periods(2 * ms);
+	end_race();
+	printf("%ld\n", race->most_retired);
 }

@@ -99,7 +99,7 @@ static double killed(void (*step)(void), bool (*is_under_way)(void))
 		exit(0);
 	}
 	do {
-		usleep(20000);
+		usleep(2000);
 	} while (is_under_way && !is_under_way());
 	start = now();
 	kill(child, SIGKILL);
@@ -173,14 +173,26 @@ static void grow(const char *kind, long most, bool judge_times)
 	close(fd);
 }
 
+/* A quick load can be over before the signal comes, so it gets several chances. */
+static double kill_a_load(void)
+{
+	for (int chances = 20; chances; chances--) {
+		double delay = killed(load, has_entries);
+
+		if (number_in("trees/t/count") < entries)
+			return delay;
+		clear_tree();
+	}
+	errx(1, "every killed load went on to its end");
+}
+
 static void kill_each_step(bool judge_times)
 {
 	double slowest, delay;
 	int fd = open_device();
 
 	run_line(fd, "create t patricia");
-	slowest = killed(load, has_entries);
-	expect(number_in("trees/t/count") < entries, "a killed load went on to its end");
+	slowest = kill_a_load();
 	load();
 	delay = killed(check_tree, NULL);
 	slowest = delay > slowest ? delay : slowest;

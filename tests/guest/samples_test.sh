@@ -9,10 +9,21 @@ test_example() {
 		'192.0.2.7 goes to lan, by a /24|198.51.100.1 goes to wan, by a /0|port 22 is ssh|port 443 is https'
 }
 
-# pings COUNT ADDRESS ANSWERED
+# pings COUNT ADDRESS ANSWERED.  Where an answer is due, a slow guest gets time for it.
 pings() {
-	ping -q -c "$1" -i 0.01 -W 1 "$2" >/tmp/ping 2>&1
+	ping -q -c "$1" -i 0.01 -W $(($3 ? 30 : 1)) "$2" >/tmp/ping 2>&1
 	holds /tmp/ping "*$1 packets transmitted, $3 packets received*"
+}
+
+# Counts the replacements in $round.
+replace_under_pings() {
+	rm -f /tmp/pinged
+	(pings 200 127.0.0.1 0; touch /tmp/pinged) &
+	while kill -0 $! 2>/dev/null && [ ! -e /tmp/pinged ]; do
+		prints 0 '' ptreectl load --replace blocklist /tmp/list
+		round=$((round + 1))
+	done
+	wait $! || fail "after $round replacements"
 }
 
 test_filter() {
@@ -29,12 +40,9 @@ test_filter() {
 
 	# The entry that matters comes last, so a list loaded in place would show a gap.
 	{ seq 255 | sed 's|.*|10.&.0.0/16|'; echo 127.0.0.1; echo ::1; } >/tmp/list
-	(pings 200 127.0.0.1 0; touch /tmp/pinged) &
-	while kill -0 $! 2>/dev/null && [ ! -e /tmp/pinged ]; do
-		prints 0 '' ptreectl load --replace blocklist /tmp/list
-		round=$((round + 1))
+	while [ $round -lt 2 ]; do
+		replace_under_pings
 	done
-	{ wait $! && [ $round -gt 1 ]; } || fail "after $round replacements"
 	pings 1 ::1 0
 
 	rmmod ptree_filter

@@ -7,6 +7,7 @@ import pty
 import random
 import resource
 import subprocess
+import time
 
 from common import PTREECTL, InFolder
 
@@ -141,8 +142,12 @@ class Lists(InFolder):
         """The second file is a pipe that keeps ptreectl waiting until progress is due."""
         (self.folder / "list").write_text("1\n" * 10_000)
         ours, theirs = pty.openpty()
-        subprocess.run(f"(sleep 1; cat list) | '{PTREECTL}' load --dry-run --key=u64 t list -",
-                       shell=True, cwd=self.folder, stdout=subprocess.DEVNULL, stderr=theirs,
-                       env={**os.environ, "TERM": "xterm"}, check=True)
+        with subprocess.Popen([PTREECTL, "load", "--dry-run", "--key=u64", "t", "list", "-"],
+                              cwd=self.folder, stdin=subprocess.PIPE, stdout=subprocess.DEVNULL,
+                              stderr=theirs, env={**os.environ, "TERM": "xterm"}) as load:
+            # More than a pipe holds, so the first file is done when this returns.
+            load.stdin.write(b"1\n" * 600_000)
+            time.sleep(0.5)
+        self.assertEqual(load.returncode, 0)
         os.write(theirs, b".")
         self.assertRegex(os.read(ours, 4096), rb"\rreading .*: \d+%")

@@ -18,8 +18,7 @@ static bool was_stored(const struct scene *scene, const struct ptree_entry *entr
 {
 	int id = value_id(entry->value);
 
-	return id >= 0 && test_bit(id, scene->ever) &&
-	       !naive_compare(&entry->key, &scene->world->keys[id]);
+	return id >= 0 && test_bit(id, scene->ever) && is_world_key(scene->world, id, &entry->key);
 }
 
 /* Whether a key that stays has an id in [@from, @to). */

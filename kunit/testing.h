@@ -83,7 +83,7 @@ struct world {
 struct world *world_random(struct kunit *test, enum ptree_key_type type, int n, u32 salt);
 struct world *world_of_numbers(struct kunit *test, const u64 *numbers, size_t n);
 int world_id(const struct world *world, u64 number);
-int naive_compare(const struct ptree_key *a, const struct ptree_key *b);
+bool is_world_key(const struct world *world, int id, const struct ptree_key *key);
 
 static inline u32 pick(struct rnd_state *random, u32 below)
 {

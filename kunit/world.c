@@ -9,8 +9,8 @@ static int compare_numbers(u64 a, u64 b)
 	return (a > b) - (a < b);
 }
 
-/* Host bits are clear in a world's keys, and in those that a tree returns. */
-int naive_compare(const struct ptree_key *a, const struct ptree_key *b)
+/* Takes no host bits. */
+static int naive_compare(const struct ptree_key *a, const struct ptree_key *b)
 {
 	if (a->type == PTREE_KEY_U64)
 		return compare_numbers(a->num, b->num);
@@ -19,6 +19,22 @@ int naive_compare(const struct ptree_key *a, const struct ptree_key *b)
 		       compare_numbers(a->len, b->len);
 	return compare_numbers(a->ipv6, b->ipv6) ?: memcmp(a->addr, b->addr, 16) ?:
 	       compare_numbers(a->len, b->len);
+}
+
+static u8 host_bits_in(const struct ptree_key *key, int byte)
+{
+	return 0xff >> clamp((int)key->len - 8 * byte, 0, 8);
+}
+
+/* Whether @key is the world's key @id as a tree must return it, with no host bits. */
+bool is_world_key(const struct world *world, int id, const struct ptree_key *key)
+{
+	struct ptree_key wanted = world->keys[id];
+	int i;
+
+	for (i = 0; wanted.type == PTREE_KEY_IP && i < sizeof(wanted.addr); i++)
+		wanted.addr[i] &= ~host_bits_in(&wanted, i);
+	return !naive_compare(key, &wanted);
 }
 
 static bool naive_starts_with(const struct ptree_key *key, const struct ptree_key *prefix)
@@ -59,6 +75,8 @@ static struct ptree_key random_string(struct world *world, const struct ptree_ke
 	unsigned int more = pick(&world->random, pick(&world->random, 4) ? 3 : 12);
 	u8 *bytes = world->strings[world->n];
 
+	/* What lies past a string's end must not matter. */
+	prandom_bytes_state(&world->random, bytes, WORLD_STRING);
 	if (like)
 		memcpy(bytes, like->str, len);
 	for (; more && len < WORLD_STRING; more--)
@@ -100,6 +118,15 @@ static int compare_keys(const void *a, const void *b)
 	return naive_compare(a, b);
 }
 
+/* Callers may leave anything past a prefix's length, so every test does. */
+static void scramble_host_bits(struct rnd_state *random, struct ptree_key *key)
+{
+	int i;
+
+	for (i = 0; key->type == PTREE_KEY_IP && i < sizeof(key->addr); i++)
+		key->addr[i] |= pick(random, 256) & host_bits_in(key, i);
+}
+
 static struct world *finish(struct world *world)
 {
 	int i, j;
@@ -109,6 +136,7 @@ static struct world *finish(struct world *world)
 		for (j = i - 1; j >= 0 && !naive_starts_with(&world->keys[i], &world->keys[j]);)
 			j--;
 		world->shorter[i] = j;
+		scramble_host_bits(&world->random, &world->keys[i]);
 	}
 	return world;
 }

@@ -144,7 +144,8 @@ static unsigned int first_covered(struct bitkey key, unsigned int level, unsigne
 	unsigned int bits = key.bits - nibble_start(level);
 
 	*count = INDEX_SLOTS / 2 >> bits;
-	return bits ? bitkey_nibble(key, level) / 2 : 0;
+	/* The rest of the nibble is host bits, which a caller may have left set. */
+	return bits ? round_down(bitkey_nibble(key, level) / 2, *count) : 0;
 }
 
 static void add_to_table(const struct ptree_route *route, struct ptree_table *table,

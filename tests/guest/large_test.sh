@@ -23,6 +23,18 @@ test_routing_table() {
 	answers_agree after
 }
 
+test_host_bits_in_an_indexed_tree() {
+	local prefix
+
+	send 'create t patricia key=ip'
+	seq 0 4999 | awk '{ printf "192.%d.%d.0/24\n", $1 / 256, $1 % 256 }' | fill t
+	for prefix in 127.0.0.1/1 255.255.255.255/1 127.255.255.255/2 199.255.255.255/5; do
+		send "put t $prefix" "delete t $prefix"
+		is_sound t 5000
+		ask 'match t 10.0.0.1 64.0.0.1 128.0.0.1 193.0.0.1' '-|-|-|-'
+	done
+}
+
 # The index ends at 64 bits, so all of these share a slot, and are more than it can count.
 test_many_hosts_in_one_network() {
 	seq 0 69999 | awk '{ printf "2001:db8::%x:%x\n", 1 + $1 / 4096, $1 % 4096 }' >/tmp/hosts

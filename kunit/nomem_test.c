@@ -80,19 +80,30 @@ static void each_allocation_fails(struct kunit *test)
 	kunit_info(test, "failed allocations: %lu\n", a->failures);
 }
 
-static void emptying_allocates_nothing(struct kunit *test)
+static bool clear_allocates(struct kunit *test, struct subject *s, const struct world *world)
 {
-	const struct config *config = test->param_value;
-	struct subject *s = subject_new(test, config);
-	struct world *world = world_random(test, config->key_type, 40, 0);
+	bool allocated;
 	int id;
 
 	for (id = 0; id < world->n; id++)
 		KUNIT_ASSERT_EQ(test, subject_insert(s, &world->keys[id], test), 0);
 	fail_nth(1);
 	subject_clear(s, NULL, NULL);
-	KUNIT_EXPECT_EQ(test, fail_nth(0), IS_ENABLED(CONFIG_FAILSLAB));
+	allocated = !fail_nth(0) && IS_ENABLED(CONFIG_FAILSLAB);
 	KUNIT_EXPECT_EQ(test, s->ledger->entries, 0);
+	return allocated;
+}
+
+/* The kernel's checkers refill their pools now and then, but a tree would allocate each time. */
+static void emptying_allocates_nothing(struct kunit *test)
+{
+	const struct config *config = test->param_value;
+	struct subject *s = subject_new(test, config);
+	struct world *world = world_random(test, config->key_type, 40, 0);
+	int chances = 10;
+
+	while (clear_allocates(test, s, world))
+		KUNIT_ASSERT_GT_MSG(test, --chances, 0, "every clear allocated");
 }
 
 static struct kunit_case cases[] = {

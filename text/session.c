@@ -105,8 +105,11 @@ static int extend_line(struct ptree_session *session, const char *piece, size_t 
 	if (ptree_queue_len(&session->line) + len > LINE_MAX_BYTES + 1)
 		return line_too_long(session);
 	err = ptree_queue_reserve(&session->line, len + 1);
-	if (err)
+	if (err) {
+		/* It may have been a load line, whose entries must not run as commands. */
+		session->context.lost = !session->context.loading;
 		return err;
+	}
 	ptree_print_raw(&session->line.text, piece, len);
 	ptree_queue_keep(&session->line);
 	return 0;

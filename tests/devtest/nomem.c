@@ -55,17 +55,34 @@ static void undo(const struct operation *op)
 	read_all(control);
 }
 
-/* Return: whether the operation made as many as @nth allocations. */
-static bool fail_at(const struct operation *op, int nth, const char *before, const char *right)
+static void start_failing(int nth)
 {
-	char *text, count[16];
-	int error;
+	char count[16];
 
 	snprintf(count, sizeof(count), "%d", nth);
 	expect(pwrite(fail_nth, count, strlen(count), 0) > 0, "%m");
-	error = perform(op, &text);
+}
+
+/* Return: whether an allocation failed. */
+static bool stop_failing(void)
+{
+	char count[16];
+
 	expect(pread(fail_nth, count, sizeof(count), 0) > 0 && pwrite(fail_nth, "0", 1, 0) > 0,
 	       "%m");
+	return count[0] == '0';
+}
+
+/* Return: whether the operation made as many as @nth allocations. */
+static bool fail_at(const struct operation *op, int nth, const char *before, const char *right)
+{
+	bool failed;
+	char *text;
+	int error;
+
+	start_failing(nth);
+	error = perform(op, &text);
+	failed = stop_failing();
 
 	expect(!error || error == ENOMEM, "%s %s, allocation %d: errno %d", op->path, op->text, nth,
 	       error);
@@ -73,7 +90,26 @@ static bool fail_at(const struct operation *op, int nth, const char *before, con
 	if (!error)
 		undo(op);
 	expect(!strcmp(read_file(DEVICE), before), "%s %s, allocation %d", op->path, op->text, nth);
-	return count[0] == '0';
+	return failed;
+}
+
+/* What follows a load line is data, and must not run as commands if that line found no memory. */
+static void fail_load_lines(void)
+{
+	bool failed = true;
+	int refused = 0;
+
+	for (int nth = 1; failed; nth++) {
+		int error, fd = open_device();
+
+		start_failing(nth);
+		error = try_line(fd, "load p");
+		failed = stop_failing();
+		expect(!error || try_line(fd, "clear p") == ENOMEM, "allocation %d", nth);
+		refused += !!error;
+		close(fd);
+	}
+	expect(refused, "no load line failed");
 }
 
 void no_memory(const long *args)
@@ -99,5 +135,6 @@ void no_memory(const long *args)
 		expect(nth > 1, "no allocation failed in %s %s", op->path, op->text);
 		failed += nth - 1;
 	}
+	fail_load_lines();
 	printf("# allocations failed through the files: %ld\n", failed);
 }

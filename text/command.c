@@ -253,7 +253,10 @@ static int run_text(ptree_change_fn change, struct ptree_named *tree, char *text
 		return ptree_fail(why, -EINVAL, "this file takes one line a write; use /dev/ptree");
 
 	ret = ptree_line_start(&line, text, len, true, why);
-	return ret > 0 ? apply(change, tree, &line) : ret;
+	if (!ret)
+		return ptree_fail(why, -EINVAL,
+				  "a key is missing; quote one that starts with # or ;");
+	return ret < 0 ? ret : apply(change, tree, &line);
 }
 
 /* For a file that takes one write as the arguments of one command. */

@@ -119,3 +119,16 @@ test_ordinary_user_sees_and_changes_nothing() {
 	prints 0 '600|400|400|400|400|400' stat -c %a /dev/ptree "$DEBUG"/patricia/*
 	is_sound patricia 1
 }
+
+test_sysfs_passes_over_no_line() {
+	local line
+
+	send 'create t patricia key=string' 'put t #tag'
+	for line in '#tag' ';tag' ' '; do
+		fails_with EINVAL echo "$line" >"$TREES/t/insert"
+		fails_with EINVAL echo "$line" >"$TREES/t/delete"
+		holds "$SYS/last_error" '*a key is missing*'
+	done
+	echo '"#tag"' >"$TREES/t/delete"
+	is_sound t 0
+}

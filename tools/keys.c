@@ -7,9 +7,6 @@
 
 #include "list.h"
 
-#define DIGITS		"0123456789"
-#define HEX_DIGITS	DIGITS "abcdefABCDEF"
-
 #define bad_key(row, fmt, ...) \
 	fail_at((row)->path, (row)->line, "%s " fmt, shown((row)->key.text), ##__VA_ARGS__)
 
@@ -91,10 +88,16 @@ int mask_length(const struct address *mask)
 /* A row that starts so is data, and an error if it is wrong, and never taken for a title. */
 bool looks_like_key(enum key_type type, const char *text)
 {
-	size_t digits = strspn(text, DIGITS), hex = strspn(text, HEX_DIGITS);
+	size_t hex, digits = strspn(text, DIGITS);
 
 	if (type == KEY_U64)
 		return digits || (*text && strchr("+-.", *text) && isdigit((unsigned char)text[1]));
+	/* "10/8" is a network cut short, and "12/21/2026" a date. */
+	if (digits && digits <= 3 && text[digits] == '/')
+		return strchr(BLANKS ",;\"", text[digits + 1 + strspn(text + digits + 1, DIGITS)]);
+
+	text += *text == '[';
+	hex = strspn(text, HEX_DIGITS);
 	if (text[hex] == ':')
 		return hex <= 4 && (text[hex + 1] == ':' || isxdigit((unsigned char)text[hex + 1]));
 	return digits && text[digits] == '.' && isdigit((unsigned char)text[digits + 1]);

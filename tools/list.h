@@ -7,11 +7,13 @@
 
 #include "ptreectl.h"
 
-#define BLANKS	" \t"
+#define BLANKS		" \t"
+#define DIGITS		"0123456789"
+#define HEX_DIGITS	DIGITS "abcdefABCDEF"
 
 enum key_type { KEY_U64, KEY_STRING, KEY_IP };
 
-/* What an address in the second column of an address list is. */
+/* What an address or a length in the second column of an address list is. */
 enum second { SECOND_VALUE, SECOND_TO, SECOND_MASK, SECOND_UNKNOWN };
 
 /* Beside ',', ';', '\t', and ' ' for any blanks. */
@@ -24,6 +26,7 @@ struct list_options {
 	char separator;
 	enum second second;
 	bool header, no_comments, trim, entries;
+	bool needs_entries;	/* in each file */
 };
 
 struct source {

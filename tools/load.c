@@ -7,7 +7,7 @@
 
 struct load {
 	struct list_options options;
-	bool replace, dry_run, has_key_type;
+	bool replace, allow_empty, dry_run, has_key_type;
 	FILE *lines;		/* for the device */
 	FILE *origins;		/* a struct origin for each of those */
 };
@@ -47,6 +47,7 @@ static void take_option(struct load *load, int option)
 	struct list_options *options = &load->options;
 
 	load->replace |= option == 'r';
+	load->allow_empty |= option == 'a';
 	load->dry_run |= option == 'n';
 	load->has_key_type |= option == 'k';
 	options->header |= option == 'H';
@@ -68,6 +69,7 @@ static void read_options(struct load *load, int argc, char **argv)
 {
 	static const struct option options[] = {
 		{ "replace", no_argument, NULL, 'r' },
+		{ "allow-empty", no_argument, NULL, 'a' },
 		{ "dry-run", no_argument, NULL, 'n' },
 		{ "key", required_argument, NULL, 'k' },
 		{ "encoding", required_argument, NULL, 'e' },
@@ -85,6 +87,8 @@ static void read_options(struct load *load, int argc, char **argv)
 	while ((option = next_option(argc, argv, "", options)) != -1)
 		take_option(load, option);
 	need_operands(argc, argv, 2, INT_MAX);
+	/* An empty file is what a failed download leaves. */
+	load->options.needs_entries = load->replace && !load->allow_empty;
 }
 
 static void find_key_type(struct load *load, const char *tree)

@@ -54,8 +54,8 @@ _ptreectl() {
 		;;
 	list:*) _ptreectl_offer --json ;;
 	load:*:-*)
-		_ptreectl_offer --replace --dry-run --key= --encoding= --separator= --second= \
-			--header --no-comments --trim --entries
+		_ptreectl_offer --replace --allow-empty --dry-run --key= --encoding= --separator= \
+			--second= --header --no-comments --trim --entries
 		;;
 	save:* | restore:*) _ptreectl_files ;;
 	create:1:*) ;;

@@ -1,11 +1,14 @@
 // SPDX-License-Identifier: GPL-2.0
 /* Finding out how a list is laid out, and which of its rows are data. */
-#include <arpa/inet.h>
-
 #include "fields.h"
 
 #define SEPARATORS	"\t,;"
 #define NOTICES_MAX	5
+
+#define MAY_BE_GROUPED \
+	"a comma may group digits or part columns here: take the grouping out, or say --separator=comma"
+#define MAY_BE_LENGTHS \
+	"the second column may be prefix lengths: say --second=mask if so, or else --second=value"
 
 struct list {
 	struct reader reader;
@@ -13,7 +16,8 @@ struct list {
 	long titles;		/* rows passed over above the first */
 	long first_title;
 	char first_separator;
-	bool first_lacks_value;
+	struct doubt doubt;	/* a column of prefix lengths, or digits in groups */
+	bool first_lacks_value, has_numbers_as_titles;
 	bool told_of_comments, told_of_blanks, told_of_title;
 };
 
@@ -113,85 +117,17 @@ static void find_separator(struct reader *r)
 static void refuse_grouped_number(struct list *list)
 {
 	struct reader *r = &list->reader;
-	bool grouped = *r->at == ',' && strspn(r->at + 1, "0123456789") == 3;
-	const char *after = r->at + strspn(r->at, ",0123456789");
+	bool grouped = *r->at == ',' && strspn(r->at + 1, DIGITS) == 3;
+	const char *after = r->at + strspn(r->at, "," DIGITS);
 
 	if (r->options->separator || !*skip_padding(r->at, ' '))
 		return;
 	list->first_separator = list->first_separator ?: r->separator;
 	if ((list->first_separator == ',') != (r->separator == ',') ||
 	    (grouped && *after && strchr(";\t", *after)))
-		bad_row(r,
-			"a comma may group digits or part columns here: take the grouping out, or say --separator=comma");
-}
-
-/* Return: the end of the address that is the next column, or NULL if that is none. */
-static char *peek_address(const struct reader *r, char *at, char *text, struct address *address)
-{
-	bool quoted = *at == '"';
-	size_t len = strspn(at + quoted, "0123456789abcdefABCDEF:.");
-	char *end = at + quoted + len;
-
-	if (len >= INET6_ADDRSTRLEN || (quoted && *end++ != '"') || !strchr(BLANKS ",;", *end))
-		return NULL;
-	memcpy(text, at + quoted, len);
-	text[len] = '\0';
-	return parse_address(text, r->options->second == SECOND_TO, address) ? end : NULL;
-}
-
-/* Closes the gaps in "FROM - TO". */
-static void join_spaced_range(struct reader *r)
-{
-	struct field *key = &r->row.key;
-	char *end, *at = skip_padding(r->at, ' '), text[INET6_ADDRSTRLEN];
-	bool has_dash = key->len && key->text[key->len - 1] == '-';
-	struct address address;
-
-	if (!has_dash && *at++ != '-')
-		return;
-	end = peek_address(r, skip_padding(at, ' '), text, &address);
-	if (!end)
-		return;
-	add_bytes(r, key, "-", !has_dash);
-	add_bytes(r, key, text, strlen(text));
-	r->at = end;
-}
-
-static enum second second_column(struct reader *r, const struct address *second, const char *text)
-{
-	int length = mask_length(second);
-	struct address first;
-
-	if (r->options->second != SECOND_UNKNOWN)
-		return r->options->second;
-	if (!parse_address(r->row.key.text, false, &first) || first.width != second->width)
-		return SECOND_VALUE;
-	/* From 255.0.0.0 on it is no host's address.  A shorter mask must fit the first. */
-	if (first.width == 32 && (length >= 8 || (length >= 0 && !has_host_bits(first, length))))
-		return SECOND_MASK;
-	bad_row(r, "%s may end a range or be a value: say --second=to or --second=value",
-		shown(text));
-}
-
-/* Folds a netmask, or the end of a range, from the second column into the key. */
-static void join_second_column(struct reader *r)
-{
-	char *at = skip_padding(r->at, ' '), *end, text[INET6_ADDRSTRLEN];
-	enum second second = SECOND_VALUE;
-	struct address address;
-
-	if (strpbrk(r->row.key.text, "/-"))
-		return;
-	end = peek_address(r, skip_padding(at + (*at == r->separator), ' '), text, &address);
-	if (end)
-		second = second_column(r, &address, text);
-	else if (r->options->second == SECOND_TO || r->options->second == SECOND_MASK)
-		bad_row(r, "--second expects an address in the second column");
-	if (second == SECOND_VALUE)
-		return;
-	add_bytes(r, &r->row.key, second == SECOND_TO ? "-" : "/", 1);
-	add_bytes(r, &r->row.key, text, strlen(text));
-	r->at = end;
+		bad_row(r, MAY_BE_GROUPED);
+	if (grouped && r->row.key.len <= 3 && strchr(BLANKS, *after))
+		add_doubt(&list->doubt, &r->row, r->at[1] == '0');
 }
 
 static void read_number_or_address(struct list *list)
@@ -201,13 +137,13 @@ static void read_number_or_address(struct list *list)
 
 	r->separator = given;
 	read_field(r, !given ? BLANKS ",;" : given == ' ' ? BLANKS : only, &r->row.key);
-	if (r->options->key_type == KEY_IP)
-		join_spaced_range(r);
+	if (r->options->key_type == KEY_IP && !r->options->entries)
+		join_words(r);
 	find_separator(r);
 	if (r->options->key_type == KEY_U64)
 		refuse_grouped_number(list);
 	else if (!r->options->entries)
-		join_second_column(r);
+		join_second_column(r, &list->doubt);
 }
 
 static bool is_title(const struct list *list, char *line)
@@ -228,7 +164,10 @@ static void pass_over_title(struct list *list, const char *line)
 {
 	const struct source *source = &list->reader.source;
 
+	if (source->line == 1 && !strcmp(line, "format 1"))
+		fail_at(source->path, 1, "this is a save, which ptreectl restore takes");
 	list->first_title = list->first_title ?: source->line;
+	list->has_numbers_as_titles |= looks_like_key(KEY_U64, line + (*line == '"'));
 	if (++list->titles <= NOTICES_MAX)
 		remark(source, source->line, "passed over %s as a title or header", shown(line));
 }
@@ -302,6 +241,22 @@ static bool read_sep_line(struct reader *r)
 	return true;
 }
 
+static void report_no_rows(const struct list *list)
+{
+	const struct list_options *options = list->reader.options;
+	const struct source *source = &list->reader.source;
+
+	if (list->titles > options->header)
+		fail_at(source->path, list->first_title,
+			"no row starts with %s, and the key must be the first column%s",
+			options->key_type == KEY_IP ? "an address" : "a number",
+			list->has_numbers_as_titles ? "; --second=to takes ranges as numbers" : "");
+	if (options->needs_entries)
+		fail_at(source->path, source->line ?: 1,
+			"the file has no entries, so nothing was changed; --allow-empty accepts it");
+	remark(source, source->line ?: 1, "the file has no entries");
+}
+
 void read_rows(const char *path, const struct list_options *options, row_fn take, void *ctx)
 {
 	struct list list = { .reader = { .options = options, .row.path = path } };
@@ -319,11 +274,10 @@ void read_rows(const char *path, const struct list_options *options, row_fn take
 		read_row(&list, line);
 		take(&r->row, ctx);
 	}
-	if (!list.rows && list.titles > options->header)
-		fail_at(path, list.first_title,
-			"no row starts with %s, and the key must be the first column",
-			options->key_type == KEY_IP ? "an address" : "a number");
 	if (!list.rows)
-		remark(&r->source, r->source.line ?: 1, "the file has no entries");
+		report_no_rows(&list);
+	if (list.doubt.suggested && list.doubt.rows == list.rows)
+		fail_at(path, list.doubt.first_line,
+			options->key_type == KEY_IP ? MAY_BE_LENGTHS : MAY_BE_GROUPED);
 	fclose(r->source.text);
 }

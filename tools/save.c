@@ -75,6 +75,9 @@ int run_save(int argc, char **argv)
 	need_operands(argc, argv, 0, 1);
 	path = optind < argc ? argv[optind] : "-";
 	close(open_device_fd(O_RDONLY));
+	if (tree_exists(path))
+		fail("save takes a file, and writes every tree; for a file of this name, say ./%s",
+		     path);
 
 	if (!strcmp(path, "-"))
 		save_into(stdout, "standard output", false);

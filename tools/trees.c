@@ -178,7 +178,8 @@ int run_show(int argc, char **argv)
 	printf("%-13s %s\n", "name", name);
 	print_attributes(name, false);
 	if (atol(tree_attribute(name, "count") ?: "0") > SHOW_MAX) {
-		printf("\n(not drawn, with over %d entries)\n", SHOW_MAX);
+		printf("\n(not drawn, with over %d entries; see ptree/%s/entries in debugfs)\n",
+		       SHOW_MAX, name);
 		return 0;
 	}
 

@@ -80,6 +80,7 @@ test_failed_replace_keeps_the_old_list() {
 	echo $((80 + 10 * 64)) >"$PARAMETERS/max_bytes"
 	prints 2 '/tmp/list:12: *max_bytes*nothing was changed' ptreectl load --replace patricia /tmp/list
 	echo "$usual" >"$PARAMETERS/max_bytes"
+	prints 2 '*has no entries*' ptreectl load --replace patricia /tmp/list - </dev/null
 	holds "$DEBUG/patricia/entries" '5 old'
 	only_trees 'btree234|patricia'
 }
@@ -103,6 +104,8 @@ test_save_and_restore() {
 	same /tmp/saved saves/format-1
 	prints 0 600 stat -c %a /tmp/saved
 	prints 2 '*No space left*' ptreectl save /dev/full
+	prints 2 '*every tree*./patricia' ptreectl save patricia
+	[ ! -e patricia ] || fail "a tree's name was taken for a file's"
 }
 
 test_module_not_loaded() {

@@ -67,9 +67,42 @@ class Lists(InFolder):
         self.refuse("ip", "1.1.1.300\n2.2.2.2\n", 1, "not an address")
         self.refuse("ip", "1.1.1.1\nnet\n", 2, "not an address")
         self.refuse("u64", "-5\n6\n", 1, "not a whole number")
+        self.refuse("ip", "10/8\n2.2.2.2\n", 1, "not an address")
+        self.refuse("ip", "[2001:db8::1]\n2.2.2.2\n", 1, "not an address")
+        self.expect("ip", "12/21/2026\n[hosts]\n2.2.2.2\n", "2.2.2.2/32\n")
+        self.refuse("ip", "format 1\ncreate t patricia key=ip\n", 1, "a save.*restore")
+        self.refuse("ip", '"16777216","16777471","AU"\n', 1, "no row.*--second=to")
         self.refuse("ip", "<html>\n<p>Not found\n", 1, "no row")
         self.expect("ip", "", "")
         self.assertIn("has no entries", self.said)
+
+    def test_no_entries_replace_a_list_only_when_asked(self):
+        self.refuse("ip", "", 1, "no entries.*--allow-empty", "--replace")
+        self.refuse("string", "# none\n", 1, "no entries.*--allow-empty", "--replace")
+        self.expect("ip", "", "", "--replace", "--allow-empty")
+
+    def test_a_network_written_in_words_is_not_one_host(self):
+        for rest in (" /24", " / 24", "/ 24", "\t/24", ",/24", " /255.255.255.0",
+                     " netmask 255.255.255.0", " Mask 255.255.255.0", " to 10.0.0.255",
+                     " – 10.0.0.255", "–10.0.0.255", "— 10.0.0.255", " .. 10.0.0.255"):
+            self.expect("ip", f"10.0.0.0{rest}", "10.0.0.0/24\n")
+            self.expect("ip", f"10.0.0.0{rest},a", "10.0.0.0/24 a\n")
+        for key in ('"10.0.0.0 - 10.0.0.255"', '"10.0.0.0 / 24"', "10.0.0.0..10.0.0.255"):
+            self.expect("ip", f"{key},a", "10.0.0.0/24 a\n")
+        self.refuse("ip", "10.0.0.0- a", 1, "not an address")
+        for value in ("/index.html", "/24x", "-5", "to", "tor", "masked"):
+            self.expect("ip", f"10.0.0.0 {value}", f"10.0.0.0/32 {value}\n")
+        self.expect("ip", "10.0.0.0/8 to 10.0.0.1", '10.0.0.0/8 "to 10.0.0.1"\n')
+        self.expect("ip", "10.0.0.0 /24", "10.0.0.0/32 /24\n", "--second=value")
+
+    def test_a_column_of_lengths(self):
+        rows = 'network,prefix\n10.0.0.0,24,a\n1.1.1.1,32\n2001:db8::,"32"\n'
+        self.refuse("ip", rows, 2, "--second=mask.*--second=value")
+        self.expect("ip", rows, "10.0.0.0/24 a\n1.1.1.1/32\n2001:db8::/32\n", "--second=mask")
+        self.expect("ip", "10.0.0.0,24", "10.0.0.0/32 24\n", "--second=value")
+        self.expect("ip", "10.0.0.0 24\n1.1.1.1 3\n", "10.0.0.0/32 24\n1.1.1.1/32 3\n")
+        self.expect("ip", "1.1.1.1 32\n", "1.1.1.1/32 32\n")
+        self.refuse("ip", "10.0.0.0,33", 1, "more than 32", "--second=mask")
 
     def test_netmasks(self):
         for row in ("10.1.0.0/255.255.0.0 a", "10.1.0.0 255.255.0.0 a", "10.1.2.3,255.255.0.0,a"):
@@ -100,6 +133,9 @@ class Lists(InFolder):
         self.expect("ip", "16777216,16777471,AU", "1.0.0.0/24 AU\n", "--second=to")
         self.refuse("u64", "999;a\n1,000;b\n", 2, "--separator")
         self.refuse("u64", "1,000\tb\n", 1, "--separator")
+        self.refuse("u64", "1,500 a\n2,000 b\n", 1, "--separator")
+        self.expect("u64", "1,100\n2,200\n", "1 100\n2 200\n")
+        self.expect("u64", "1,007\n2,Q\n", "1 007\n2 Q\n")
         self.refuse("u64", '1 "a\\tb"', 1, "--entries")
         self.expect("string", '"a\\x00" "\\t#"\n', '"a\\x00" "\\x09#"\n', "--entries")
 

@@ -154,7 +154,7 @@ ptreectl_options() {
 	local file
 
 	printf '%s\n' -p "$1"
-	for file in /usr/lib*/{,*/}gconv/{gconv-modules,gconv-modules.d,UTF-16.so,UTF-32.so,CP1252.so}; do
+	for file in /usr/lib*/{,*/}gconv/{gconv-modules,gconv-modules.d,{UTF-16,UTF-32,CP125?,ISO8859-*}.so}; do
 		[ ! -e "$file" ] || printf '%s\n' -f "$file:$file"
 	done
 }

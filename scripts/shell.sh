@@ -2,6 +2,8 @@
 # SPDX-License-Identifier: GPL-2.0
 #
 # make shell [KERNEL=debug] [FILES='list.txt ...']
+#
+# Standard input that is no terminal is run as a script.
 set -euo pipefail
 shopt -s inherit_errexit
 # shellcheck source=scripts/lib.sh
@@ -11,9 +13,18 @@ kernel=${KERNEL:-stock}
 [ "$kernel" = stock ] || [ "$kernel" = debug ] || die "KERNEL is stock or debug"
 options=()
 for file in ${FILES:-}; do
-	[ -r "$file" ] || die "cannot read $file"
+	[ -r "$file" ] || die "cannot read $file; blanks part the names in FILES, and ~ is not expanded"
 	options+=(-f "$file")
 done
+
+# A serial port would lose what arrives before the guest has opened it.
+if [ ! -t 0 ]; then
+	script=$(mktemp)
+	trap 'rm -f "$script"' EXIT
+	cat >"$script"
+	boot_with_ptree "$kernel" -t 0 -f "$script:/script" "${options[@]}" 'sh /script 2>&1'
+	exit
+fi
 
 boot_with_ptree "$kernel" -i "${options[@]}" "
 	echo 'ptree is loaded.  Try \"ptreectl --help\"; \"exit\" ends the guest.'

@@ -29,7 +29,7 @@ prepare_tests() {
 
 # build_for KERNEL: the modules; the samples, against an installation; and the faults.
 build_for() {
-	local dir kernel prefix tests=() symvers
+	local dir kernel prefix tests=()
 
 	say "Building for the $1 kernel"
 	dir=$("$TOP/scripts/modules.sh" "$1")
@@ -37,10 +37,9 @@ build_for() {
 	[ "$1" = stock ] || tests=(PTREE_TESTS=y)
 	kmake -C "$dir" install-module KDIR="$kernel" DESTDIR="$dir/root" "${tests[@]}"
 	prefix=$dir/root/usr/local
-	symvers=$(echo "$prefix"/lib/ptree/*/Module.symvers)
 	# Kbuild would not notice that ptree's symbol versions have changed.
 	rm -f "$dir/samples/Module.symvers"
-	kmake -C "$dir/samples" KDIR="$kernel" PREFIX="$prefix" SYMVERS="$symvers"
+	kmake -C "$dir/samples" KDIR="$kernel" PREFIX="$prefix"
 	kmake -C "$kernel" M="$dir/tests/faults" modules
 }
 

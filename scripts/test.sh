@@ -32,6 +32,11 @@ harness() {
 		guest_suites stock samples -f /dev/stdin:/work/guest/run.sh <<<true
 }
 
+piped_shell() {
+	harness_sees piped_shell $'\n7 seven\nstatus 3' env KERNEL= FILES= "$TOP/scripts/shell.sh" \
+		<<<'ptreectl put patricia 7 seven; ptreectl first patricia; exit 3'
+}
+
 wanted_job() {
 	[[ " ${JOBS:-$1} " != *" $1 "* ]] || job "$@"
 }
@@ -50,4 +55,6 @@ wanted_job kunit kunit_suites debug '*'
 wanted_job stock guest_suites stock "$SUITES large"
 wanted_job leaks leak_suite
 wait
+# It builds in the folder that the other jobs read.
+wanted_job shell piped_shell
 summarize --failures

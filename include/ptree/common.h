@@ -112,7 +112,8 @@ struct ptree_ledger {
  * @writers_lock: a mutex, spinlock or the like
  *
  * Optional.  Lockdep then reports a write without the lock, and lets its
- * holder read without rcu_read_lock().
+ * holder read without rcu_read_lock().  A cursor or a string key that was got so
+ * lasts only until the next write.
  */
 #ifdef CONFIG_LOCKDEP
 #define ptree_set_lock(tree, writers_lock) ((tree)->ledger.lock = &(writers_lock)->dep_map)

@@ -31,16 +31,29 @@ void add_bytes(struct reader *r, struct field *field, const char *bytes, size_t 
 	field->text[field->len] = '\0';
 }
 
+static size_t unpadded_length(const char *text, size_t len)
+{
+	while (len && (padding_at(text + len - 1, ' ') == 1 ||
+		       (len > 1 && padding_at(text + len - 2, ' ') == 2)))
+		len -= text[len - 1] == NO_BREAK_SPACE[1] ? 2 : 1;
+	return len;
+}
+
 /* Takes the text up to @end without the padding at its end. */
 static void add_trimmed(struct reader *r, struct field *field, char *end)
 {
-	size_t len = end - r->at;
-
-	while (len && (padding_at(r->at + len - 1, ' ') == 1 ||
-		       (len > 1 && padding_at(r->at + len - 2, ' ') == 2)))
-		len -= r->at[len - 1] == NO_BREAK_SPACE[1] ? 2 : 1;
-	add_bytes(r, field, r->at, len);
+	add_bytes(r, field, r->at, unpadded_length(r->at, end - r->at));
 	r->at = end;
+}
+
+/* For a field in which even quoted padding means nothing. */
+void trim_field(struct field *field)
+{
+	char *start = skip_padding(field->text, ' ');
+
+	field->len = unpadded_length(start, field->text + field->len - start);
+	memmove(field->text, start, field->len);
+	field->text[field->len] = '\0';
 }
 
 static char read_escape(struct reader *r)

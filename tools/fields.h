@@ -31,6 +31,7 @@ static inline void add_doubt(struct doubt *doubt, const struct row *row, bool su
 /* fields.c */
 char *skip_padding(char *at, char separator);
 void add_bytes(struct reader *r, struct field *field, const char *bytes, size_t len);
+void trim_field(struct field *field);
 void read_field(struct reader *r, const char *stops, struct field *field);
 void read_string_key(struct reader *r);
 void read_value(struct reader *r);

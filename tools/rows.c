@@ -137,6 +137,7 @@ static void read_number_or_address(struct list *list)
 
 	r->separator = given;
 	read_field(r, !given ? BLANKS ",;" : given == ' ' ? BLANKS : only, &r->row.key);
+	trim_field(&r->row.key);
 	if (r->options->key_type == KEY_IP && !r->options->entries)
 		join_words(r);
 	find_separator(r);

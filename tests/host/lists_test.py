@@ -52,6 +52,8 @@ class Lists(InFolder):
             self.expect("ip", "".join(f" {k}{gap}{v} \n" for k, v in ROWS), CLEAN)
             self.expect("ip", "".join(f'"{k}"{gap}"{v}"\n' for k, v in ROWS), CLEAN)
         self.expect("u64", '1,"a ""b"", c\nd",,e,,\n', '1 "a \\"b\\", c\\x0ad e"\n')
+        self.expect("ip", '" 1.0.0.0/8 ";x\n', "1.0.0.0/8 x\n")
+        self.expect("u64", '"1\u00a0",x\n', "1 x\n")
         self.expect("u64", "\u00a01\u00a0;x\u00a0\n", "1 x\n")
         self.refuse("u64", '1\n2,"open\n3\n', 2, "not closed")
         self.refuse("u64", '1,"a"b\n', 1, "closing quote")

@@ -81,11 +81,13 @@ args="panic=-1 panic_on_warn=1 oops=panic softlockup_panic=1 hung_task_panic=1$e
 [ -t 1 ] || args+=" TERM=dumb"
 
 run_qemu() {
-	local accel=(-accel 'tcg,thread=multi') stdio=stdio,id=io,signal=on
+	local accel=tcg,thread=multi stdio=stdio,id=io,signal=on
 
-	[ ! -w /dev/kvm ] || [ "$(uname -m)" != x86_64 ] || accel=(-accel kvm "${accel[@]}")
+	if [ -w /dev/kvm ] && [ "$("$TOP/scripts/accelerator.sh" "$kernel/image")" = kvm ]; then
+		accel=kvm
+	fi
 	[ -z "$interactive" ] || stdio=stdio,id=io,signal=off
-	timeout --foreground -k 5 "$seconds" qemu-system-x86_64 "${accel[@]}" \
+	timeout --foreground -k 5 "$seconds" qemu-system-x86_64 -accel "$accel" \
 		-nodefaults -nic none -display none -no-reboot -smp "$cpus,sockets=$cpus" \
 		-m "$memory" -kernel "$kernel/image" -initrd "$tmp/initrd" \
 		-append "console=ttyS0 no_timer_check tsc=reliable $args" -serial "file:$log" \

@@ -19,6 +19,18 @@ harness_sees() {
 	fi
 }
 
+# accelerator_with SCRIPT
+# The accelerator that is chosen when QEMU does what SCRIPT does.
+accelerator_with() {
+	local dir
+
+	dir=$(mktemp -d -p "$BUILD")
+	printf '#!/bin/sh\n%s\n' "$1" >"$dir/qemu-system-x86_64"
+	chmod +x "$dir/qemu-system-x86_64"
+	PATH=$dir:$PATH PTREE_CACHE=$dir "$TOP/scripts/accelerator.sh" image 2>/dev/null
+	rm -r "$dir"
+}
+
 # The harness must notice each way of failing.  The stock kernel has no KUnit.
 harness() {
 	local guest=("$TOP/scripts/guest.sh" stock -m 256)
@@ -30,6 +42,9 @@ harness() {
 	harness_sees kunit_suite_not_run 'not ok ptree-btree did not run' kunit_results '*'
 	harness_sees guest_suite_not_run 'not ok samples.filter did not run' \
 		guest_suites stock samples -f /dev/stdin:/work/guest/run.sh <<<true
+	harness_sees kvm_that_hangs '^tcg' accelerator_with 'exec sleep 1000'
+	harness_sees kvm_that_resets '^tcg' accelerator_with true
+	harness_sees kvm_that_boots '^kvm' accelerator_with 'echo VFS: Unable to mount root fs'
 }
 
 piped_shell() {
